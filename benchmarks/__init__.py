@@ -1,0 +1,1 @@
+"""Scripts that measure speed, memory and plan quality; see docs/benchmarks.md."""

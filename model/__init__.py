@@ -1,0 +1,1 @@
+"""The mathematics: pure and typed, with no files and no Prefect."""

@@ -1,0 +1,74 @@
+"""Whole-tree sums and searches as array operations, with no recursion."""
+
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from model.arrays import Flags, Ints
+
+_Number = TypeVar("_Number", np.float64, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """A rooted tree in depth-first order: the subtree of i is the slice `i:end[i]`.
+
+    The root is 0 and is its own parent.
+    """
+
+    parent: Ints
+    end: Ints
+
+    @classmethod
+    def from_parents(cls, parent: Ints) -> tuple[Self, Ints]:
+        """Order a tree whose parents are listed before their children.
+
+        Returns the tree and, for each of its positions, the index in `parent`. Small branches come
+        before large ones, so a tap stays next to the trunk section it leaves.
+        """
+        above = parent.tolist()
+        count = len(above)
+        size = [1] * count
+        for i in range(count - 1, 0, -1):
+            size[above[i]] += size[i]
+        sizes = np.array(size)
+        offset, taken = [0] * count, [1] * count
+        for i in (np.argsort(sizes[1:], kind="stable") + 1).tolist():
+            offset[i] = taken[above[i]]
+            taken[above[i]] += size[i]
+        for i in range(1, count):
+            offset[i] += offset[above[i]]
+        position = np.array(offset)
+        order = np.argsort(position)
+        new_parent = position[parent[order]]
+        new_parent[0] = 0
+        return cls(new_parent, np.arange(count) + sizes[order]), order
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+    def below(self, values: NDArray[_Number]) -> NDArray[_Number]:
+        """The sum of `values` over each subtree."""
+        running = np.zeros(len(values) + 1, values.dtype)
+        np.cumsum(values, out=running[1:])
+        return running[self.end] - running[:-1]
+
+    def any_below(self, marked: Flags) -> Flags:
+        """Whether each subtree holds a marked element."""
+        return self.below(marked.astype(np.int64)) > 0
+
+    def above(self, values: NDArray[_Number]) -> NDArray[_Number]:
+        """The sum of `values` on the path from the root to each element, both included."""
+        closing = np.bincount(self.end, values, len(values) + 1)[:-1].astype(values.dtype)
+        return np.cumsum(values - closing)
+
+    def nearest(self, marked: Flags) -> Ints:
+        """The nearest marked element at or above each one, or the root where there is none."""
+        pointer = np.where(marked, np.arange(len(marked)), self.parent)
+        while True:
+            jumped = pointer[pointer]
+            if (jumped == pointer).all():
+                return pointer
+            pointer = jumped

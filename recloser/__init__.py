@@ -1,0 +1,1 @@
+"""Recloser Planner."""

@@ -1,0 +1,54 @@
+"""What every command shares: its common options, and printing that keeps users' text as text."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+DEFAULT_STUDY = Path("data", "raw")
+StudyArgument = Annotated[Path, typer.Argument(help="The study folder.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(
+        help="Folder for results. Default: 'processed', beside a study named 'raw' and inside any other.",
+        show_default=False,
+    ),
+]
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def plain(text: object) -> Text:
+    """Text that the terminal shows as it is: no markup, and control characters spelt out."""
+    return Text(_CONTROL.sub(lambda found: repr(found[0])[1:-1], str(text)))
+
+
+def say(text: object = "", *, style: str | None = None, stderr: bool = False) -> None:
+    Console(stderr=stderr).print(plain(text), style=style, soft_wrap=True)
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", style="yellow", stderr=True)
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: int = 1) -> None:
+    """Print a table whose first `text_columns` are text and whose other columns are numbers."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for index, header in enumerate(headers):
+        table.add_column(plain(header), justify="left" if index < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(plain(cell) for cell in row))
+    Console().print(table)
+
+
+def show_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))

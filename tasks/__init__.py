@@ -1,0 +1,1 @@
+"""Prefect tasks, and in plain sub-packages all reading and writing."""
