@@ -1,0 +1,89 @@
+"""The exact distribution of a year's customer interruptions: compound Poisson on the integers."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import fft
+
+from model.arrays import Floats, Ints
+from model.errors import TooLargeError
+
+# Probability that may lie outside the computed window, on each side.
+TAIL = 1e-13
+# Probabilities this close count as equal; rounding in the transform stays well below it.
+TOLERANCE = 1e-10
+MAX_POINTS = 2**26
+
+
+@dataclass(frozen=True, eq=False)
+class Impacts:
+    """Faults a year by the number of customers that each interrupts."""
+
+    customers: Ints  # distinct, rising, above 0
+    rate: Floats
+
+    @classmethod
+    def of(cls, rate: Floats, customers: Ints) -> Self:
+        felt = (rate > 0) & (customers > 0)
+        distinct, group = np.unique(customers[felt], return_inverse=True)
+        return cls(distinct, np.bincount(group, rate[felt], len(distinct)).astype(float))
+
+    @classmethod
+    def joined(cls, parts: list["Impacts"]) -> Self:
+        return cls.of(np.concatenate([p.rate for p in parts]), np.concatenate([p.customers for p in parts]))
+
+    @property
+    def mean(self) -> float:
+        return float((self.rate * self.customers).sum())
+
+    def window(self) -> tuple[int, int]:
+        """Totals outside this range have a probability under `TAIL` on each side, by Chernoff's bound."""
+        if not len(self.rate):
+            return 0, 0
+        t = np.geomspace(1e-5, 64, 48) / self.customers[-1]
+        exponent = np.outer(t, self.customers)
+        high = ((np.expm1(exponent) * self.rate).sum(axis=1) - np.log(TAIL)) / t
+        low = (np.log(TAIL) - (np.expm1(-exponent) * self.rate).sum(axis=1)) / t
+        return max(0, int(low.max())), int(high.min()) + 1
+
+    def log_spectrum(self, points: int) -> np.ndarray:
+        """The logarithm of the total's characteristic function, at the frequencies of a real FFT."""
+        if points > MAX_POINTS:
+            raise TooLargeError(
+                f"A year's customer interruptions span {points:,} values, and the limit is {MAX_POINTS:,}. "
+                "Check the units of the lengths, failure rates and customer counts."
+            )
+        spectrum = fft.rfft(np.bincount(self.customers % points, self.rate, points))
+        return spectrum - spectrum[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """`cumulative[i]` is the chance of at most `first + i` customer interruptions in a year."""
+
+    first: int
+    cumulative: Floats
+
+    @classmethod
+    def of(cls, impacts: Impacts) -> Self:
+        """By FFT, which unlike Panjer's recursion does not underflow at large total rates.
+
+        The transform gives the total modulo its length, so it need only span the likely totals.
+        """
+        low, high = impacts.window()
+        points = fft.next_fast_len(high - low + 2, real=True)
+        chance = fft.irfft(np.exp(impacts.log_spectrum(points)), points)
+        return cls(low, np.cumsum(np.roll(chance, -low)))
+
+    def quantile(self, level: float) -> int:
+        """The smallest total s with P(total <= s) >= level."""
+        return self.first + int(np.argmax(self.cumulative >= level - TOLERANCE))
+
+    def chance_below(self, total: float) -> float:
+        """P(a year's total < `total`)."""
+        # Rounded first, because a product such as 0.07 x 100 is a hair above the whole number it means.
+        last = int(np.ceil(round(total, 6))) - 1 - self.first
+        if last < 0:
+            return 0.0
+        return float(np.clip(self.cumulative[min(last, len(self.cumulative) - 1)], 0, 1))

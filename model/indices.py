@@ -1,0 +1,69 @@
+"""Reliability indices by IEEE 1366, exact from a list of faults."""
+
+from dataclasses import dataclass
+from math import isnan
+from typing import Self
+
+from model.distribution import Distribution, Impacts
+from model.faults import Faults
+from model.units import HOURS_PER_YEAR
+
+
+@dataclass(frozen=True)
+class Indices:
+    """Expected yearly values, and SAIFI in a bad year."""
+
+    customers: int
+    saifi: float
+    saifi_main: float
+    saifi_percentile: float
+    saidi_minutes: float
+    caidi_minutes: float | None  # None where nobody is ever interrupted
+    asai: float
+    ens_kwh: float | None  # None where a load is unknown
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """Expected yearly sums, which unlike indices add up over feeders and sets."""
+
+    customers: int
+    impacts: Impacts
+    main_interruptions: float
+    customer_hours: float
+    kwh: float
+
+    @classmethod
+    def of(cls, faults: Faults, customers: int) -> Self:
+        return cls(
+            customers,
+            Impacts.of(faults.rate, faults.customers),
+            faults.main_interruptions,
+            float((faults.rate * faults.customer_hours).sum()),
+            float((faults.rate * faults.kwh).sum()),
+        )
+
+    @classmethod
+    def joined(cls, parts: list["Totals"]) -> Self:
+        return cls(
+            sum(part.customers for part in parts),
+            Impacts.joined([part.impacts for part in parts]),
+            sum(part.main_interruptions for part in parts),
+            sum(part.customer_hours for part in parts),
+            sum(part.kwh for part in parts),
+        )
+
+    def indices(self, level: float, distribution: Distribution | None = None) -> Indices:
+        """`level` is the bad year's, such as 0.9. Pass the distribution if it is at hand."""
+        interruptions = self.impacts.mean
+        distribution = distribution or Distribution.of(self.impacts)
+        return Indices(
+            customers=self.customers,
+            saifi=interruptions / self.customers,
+            saifi_main=self.main_interruptions / self.customers,
+            saifi_percentile=distribution.quantile(level) / self.customers,
+            saidi_minutes=60 * self.customer_hours / self.customers,
+            caidi_minutes=60 * self.customer_hours / interruptions if interruptions else None,
+            asai=1 - self.customer_hours / self.customers / HOURS_PER_YEAR,
+            ens_kwh=None if isnan(self.kwh) else self.kwh,
+        )
