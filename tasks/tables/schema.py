@@ -7,7 +7,9 @@ import pandas as pd
 
 from tasks.problems import Problem
 
-Kind = Literal["id", "text", "choice", "flag", "count", "amount", "number", "length", "rate"]
+Kind = Literal[
+    "id", "text", "choice", "flag", "count", "amount", "number", "length", "rate", "minutes", "time"
+]
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,8 @@ class Column:
 
     | Kind | Type | Holds |
     |---|---|---|
-    | id, text | str | Trimmed text; `007` stays `007` |
+    | id | str | Trimmed text; `007` stays `007` |
+    | text | str | The same; several columns that could be this one are joined with a bar |
     | choice | str | One of `choices` |
     | flag | boolean | Yes or no |
     | count | float64 | A whole number, 0 or more |
@@ -24,6 +27,8 @@ class Column:
     | number | float64 | A finite number |
     | length | float64 | An amount in km; the name ends in `_km`, the file's in any unit |
     | rate | float64 | An amount per km; the file's name may end in `_per_mi` |
+    | minutes | float64 | An amount in minutes; the name ends in `_minutes`, the file's in any unit |
+    | time | datetime64[s] | The local clock; `NAME_offset` beside it has the seconds ahead of UTC |
     """
 
     name: str
@@ -31,12 +36,21 @@ class Column:
     required: bool = False  # the column must be there, with no blank cell
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    vague_aliases: tuple[str, ...] = ()  # taken only where the file has no better name
+    synonyms: tuple[tuple[str, str], ...] = ()  # another word for a choice or for "yes" or "no", and which
 
 
 @dataclass(frozen=True)
 class Schema:
     name: str
     columns: tuple[Column, ...]
+    # Another system's export is full of columns that resemble ours, so they are warned of, not refused.
+    foreign: bool = False
+
+    @property
+    def section(self) -> str:
+        """Where study.toml holds this table's settings."""
+        return f"[{self.name}]" if self.foreign else f"[tables.{self.name}]"
 
 
 @dataclass(frozen=True, eq=False)

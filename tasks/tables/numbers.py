@@ -1,0 +1,128 @@
+"""Cells that hold numbers, with either decimal mark and any thousands separator."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from model.arrays import Flags, Floats
+from tasks.tables.grid import TEXT, Cells, blanked, distinct, flags
+from tasks.tables.words import NOTHING
+
+_OTHER = {".": ",", ",": "."}
+
+
+def _pattern(decimal: str) -> str:
+    point, group = re.escape(decimal), f"[{_OTHER[decimal]} ']"
+    grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"  # also 12,34,567
+    return rf"^[+-]?(?:(?:\d+|{grouped})(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?$"
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A column of numbers whose decimal mark is not yet known."""
+
+    cells: Cells
+    whole: bool = False  # a count
+    large: bool = False  # thousands are usual here, and three decimals are not
+
+    @cached_property
+    def _text(self) -> pa.Array:
+        """The cells that are stored as text, in ASCII."""
+        text = self.cells.text
+        if self.cells.typed is not None:
+            text = blanked(text, ~np.isnan(self.cells.typed))
+        if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+            words, codes = distinct(text)
+            signs = {0x2212: "-", 0x2019: "'"}
+            plain = [unicodedata.normalize("NFKC", word).translate(signs) for word in words]
+            text = pa.array(plain, TEXT).take(pa.array(codes, mask=codes < 0))
+        return text
+
+    @cached_property
+    def _digits_only(self) -> bool:
+        return pc.all(pc.ascii_is_decimal(self._text), min_count=0).as_py()
+
+    @cached_property
+    def _fits(self) -> dict[str, Flags]:
+        if self._digits_only:
+            return dict.fromkeys(_OTHER, flags(self._text.is_valid()))
+        return {mark: flags(pc.match_substring_regex(self._text, _pattern(mark))) for mark in _OTHER}
+
+    @cached_property
+    def two_ways(self) -> Flags:
+        """Cells such as 1,234, whose value depends on the decimal mark."""
+        both = self._fits["."] & self._fits[","]
+        if self._digits_only:
+            return np.zeros_like(both)
+        return both & flags(pc.or_(pc.match_substring(self._text, "."), pc.match_substring(self._text, ",")))
+
+    @cached_property
+    def votes(self) -> int:
+        """Cells that only a decimal point explains, less those that only a decimal comma does."""
+        return int(self._fits["."].sum()) - int(self._fits[","].sum())
+
+    def mark_of_a_count(self) -> str | None:
+        """A count has no fraction, so its 1,234 is a thousand and more, unless every cell is like 12.000."""
+        if not self.whole or not self.two_ways.any():
+            return None
+        doubtful = self._text.filter(self.two_ways)
+        mark = "," if "," in doubtful[0].as_py() else "."
+        if not pc.all(pc.ends_with(doubtful, "000")).as_py() or len(doubtful) < self._fits["."].sum():
+            return _OTHER[mark]
+        return None
+
+    def read(self, decimal: str) -> tuple[Floats, Flags]:
+        """The values, and which cells are no numbers."""
+        fits = self._fits[decimal]
+        text = blanked(self._text, ~fits)
+        if not self._digits_only:
+            for mark in (_OTHER[decimal], " ", "'", "+"):
+                if pc.any(pc.match_substring(text, mark)).as_py():
+                    text = pc.replace_substring(text, mark, "")
+            if decimal == ",":
+                text = pc.replace_substring(text, ",", ".")
+        values = text.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        if self.cells.typed is not None:
+            values = np.where(fits, values, self.cells.typed)
+        bad = ~np.isfinite(values) & ~self.cells.blank
+        if bad.any():
+            bad &= ~self.cells.matches(f"^(?:{NOTHING}|na)$")
+        return np.where(np.isfinite(values), values, np.nan), bad
+
+
+def decimal_mark(column: Numbers, columns: Sequence[Numbers], separator: str | None) -> str | None:
+    """The mark that a column's own cells show, or else the file's other numbers; None if nothing does."""
+    if column.votes:
+        shown = [column.votes]
+    elif not column.two_ways.any():
+        return "."
+    else:
+        shown = [other.votes for other in columns if other.votes]
+    if shown:
+        agreed = all(votes > 0 for votes in shown) or all(votes < 0 for votes in shown)
+        return ("." if shown[0] > 0 else ",") if agreed else None
+    by_counts = {other.mark_of_a_count() for other in columns} - {None}
+    if len(by_counts) == 1:
+        return by_counts.pop()
+    has_comma = (column.two_ways & column.cells.matches(",")).any()
+    if separator == "," and not by_counts and (column.whole or column.large or not has_comma):
+        return "."
+    return None
+
+
+def clock_minutes(cells: Cells) -> Floats:
+    """Durations written as 1:30 or 1:30:00, in minutes; NaN for other cells."""
+    if not pc.any(pc.match_substring(cells.text, ":")).as_py():
+        return np.full(len(cells.text), np.nan)
+    words, codes = distinct(cells.text)
+    found = [re.fullmatch(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", w) for w in words]
+    minutes = [
+        np.dot([float(n or 0) for n in f.groups()], (1440, 60, 1, 1 / 60)) if f else np.nan for f in found
+    ]
+    return np.array([*minutes, np.nan])[codes]

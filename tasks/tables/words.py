@@ -1,0 +1,63 @@
+"""Cells that hold ids, text, choices and yes or no."""
+
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from model.arrays import Flags
+from tasks.tables.grid import TEXT, Cells, blanked, distinct, flags
+from tasks.tables.schema import Column
+
+NOTHING = r"null|\(null\)|<null>|\\n|n/a|nan|nat|none|\(blank\)|[-\x{2013}\x{2014}]{1,3}"
+TOTAL = r"(?:(?:grand|sub|overall|report)[ -]?)?totals?|sum|summe|gesamt|totale?s?|total (?:geral|general)"
+# Text that Excel would run, or that would be read back as something else, is written after an apostrophe.
+NEEDS_APOSTROPHE = rf"'*(?: *[=+\-@\t\r]|(?i:{NOTHING}|{TOTAL}):?$)"
+SPREADSHEET_ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|UNCALCULATED!|#+)$"
+
+_YES = "yes y true t 1 1.0 1,0 -1 x on ✓ ✔ ja j si sí sim oui wahr vrai verdadero verdadeiro"
+_NO = "no n false f 0 0.0 0,0 off nein nee não nao non falsch faux falso"
+_ANSWERS = dict.fromkeys(_YES.split(), "yes") | dict.fromkeys(_NO.split(), "no")
+
+
+def squeeze(text: str) -> str:
+    """Text without the differences of letter case and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def read_text(parts: Sequence[Cells], joint: str, *, required: bool, escaped: bool) -> tuple[pa.Array, Flags]:
+    """The cells of one or more columns as text, and which of them are a spreadsheet's error values."""
+    texts, broken = [], np.zeros(len(parts[0].text), bool)
+    for cells in parts:
+        text = cells.text
+        if not required:
+            text = blanked(text, cells.matches(f"^(?:{NOTHING})$"))
+        if pc.any(pc.starts_with(text, "#")).as_py():
+            broken |= cells.matches(SPREADSHEET_ERROR)
+        if escaped and pc.any(pc.starts_with(text, '="')).as_py():  # how exports keep leading zeros in Excel
+            text = pc.replace_substring_regex(text, '^="([^"]+)"$', r"\1")
+        if escaped and pc.any(pc.starts_with(text, "'")).as_py():
+            text = pc.replace_substring_regex(text, f"^'({NEEDS_APOSTROPHE})", r"\1")
+        if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+            # Accents come composed or not, and must still name one feeder.
+            words, codes = distinct(text)
+            composed = [unicodedata.normalize("NFC", word).replace("\xa0", " ") for word in words]
+            text = pa.array(composed, TEXT).take(pa.array(codes, mask=codes < 0))
+        texts.append(text)
+    joined = texts[0]
+    for text in texts[1:]:
+        joined = pc.coalesce(pc.binary_join_element_wise(joined, text, pa.scalar(joint, TEXT)), joined, text)
+    return joined, broken
+
+
+def read_choice(cells: Cells, column: Column) -> tuple[pa.Array, Flags]:
+    """Each cell as one of the column's choices, or as "yes" or "no", and which cells are neither."""
+    known = _ANSWERS if column.kind == "flag" else {choice: choice for choice in column.choices}
+    known = known | dict(column.synonyms)
+    words, codes = distinct(cells.text)
+    meant = pa.array([known.get(squeeze(word).removesuffix(".")) for word in words], TEXT)
+    values = meant.take(pa.array(codes, mask=codes < 0))
+    unknown = flags(values.is_null()) & ~cells.blank
+    return values, unknown & ~cells.matches(f"^(?:{NOTHING}|na)$") if unknown.any() else unknown
