@@ -1,0 +1,1 @@
+"""Level two: on which sections the reclosers stand."""

@@ -1,0 +1,54 @@
+"""What one more recloser would gain on each section, for all sections at once.
+
+A recloser separates pairs of a fault and a customer: faults below it from customers outside, and, with
+an automatic tie below it, faults outside from customers below. A plan's gain is the rate-weighted count
+of the pairs that at least one of its reclosers separates. So it is a coverage function: a site gains no
+more in company than alone, and no site makes a fault's impact larger.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from model.arrays import Floats
+from model.faults import Sites
+from model.feeder import Network
+from model.zones import Zones
+
+
+@dataclass(frozen=True, eq=False)
+class Gains:
+    """The two sides of each section's source end, with the reclosers that already stand."""
+
+    zones: Zones
+    interruptions: float  # expected, a year, on the whole feeder
+    faults_below: Floats  # a year, that now reach the device upstream
+    customers_outside: Floats  # whom those faults now interrupt
+    customers_below: Floats  # whom a recloser here would shield, given the ties
+    faults_outside: Floats  # a year, that now interrupt those customers
+
+    @classmethod
+    def of(cls, network: Network, rate: Floats, sites: Sites = ()) -> Self:
+        zones, tree = Zones(network, sites), network.tree
+        customers = network.customers.astype(float)
+        interrupted, unshielded = zones.interrupted(customers), zones.unshielded_below(customers)
+        zone_rate = np.bincount(zones.head, rate, len(rate))
+        faults_below = np.where(zones.protective, 0, tree.below(rate - zone_rate).clip(0))
+        # A node is interrupted by every zone above it, up to and including that of its shield.
+        from_root = tree.above(zone_rate)
+        node_rate = from_root - (from_root - zone_rate)[zones.shielded_by]
+        return cls(
+            zones,
+            float((rate * interrupted).sum()),
+            faults_below,
+            interrupted[tree.parent] - unshielded,
+            unshielded * network.automatic_tie_below,
+            (node_rate[tree.parent] - faults_below).clip(0),
+        )
+
+    @property
+    def alone(self) -> Floats:
+        """Customer interruptions a year that one recloser avoids on each section; 0 where it is barred."""
+        gain = self.faults_below * self.customers_outside + self.customers_below * self.faults_outside
+        return gain * self.zones.network.candidate

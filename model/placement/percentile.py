@@ -1,0 +1,207 @@
+"""The sites with the lowest percentile of a set's yearly SAIFI (equations 17-19)."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, permutations
+
+import numpy as np
+
+from model.distribution import Distribution, Impacts
+from model.faults import Sites, fault_rates, faults_of
+from model.feeder import Feeder
+from model.placement.gains import Gains
+from model.placement.mean import NEGLIGIBLE, Curve
+from model.placement.screen import Screen
+
+_Plan = tuple[Sites, ...]
+# A family of plans: each (start, stop, count) puts count reclosers among those candidates.
+_Family = tuple[tuple[int, int, int], ...]
+
+
+@dataclass(frozen=True)
+class Found:
+    """The best plan found, with its percentile and a bound on any plan's, in customer interruptions."""
+
+    sites: tuple[Sites, ...]
+    percentile: int
+    lower_bound: int
+    proven: bool
+
+
+def best_by_percentile(
+    feeders: Sequence[Feeder], curves: Sequence[Curve], counts: Sequence[int], level: float, effort: int
+) -> Found:
+    """Search from the mean's optimum, which has `counts` reclosers on the feeders.
+
+    Ties go to the lower mean. `effort` is the most plans and bounds to score. A feeder without a
+    network has no sites to choose, and keeps its count.
+    """
+    start = [curve.sites[count] for curve, count in zip(curves, counts, strict=True)]
+    free = [i for i, feeder in enumerate(feeders) if feeder.network is not None and len(curves[i].sites) > 1]
+    others = [faults_of(feeder, start[i]) for i, feeder in enumerate(feeders) if i not in free]
+    search = _Search(
+        [feeders[i] for i in free],
+        [curves[i] for i in free],
+        [Impacts.of(faults.rate, faults.customers) for faults in others],
+        tuple(start[i] for i in free),
+        level,
+        effort,
+    )
+    search.climb()
+    open_families = search.branch_and_bound()
+    for i, sites in zip(free, search.best, strict=True):
+        start[i] = sites
+    return Found(tuple(start), search.percentile, search.lower_bound(open_families), not open_families)
+
+
+def _useful_sites(feeder: Feeder) -> Sites:
+    assert feeder.network is not None
+    gains = Gains.of(feeder.network, fault_rates(feeder.network, feeder.rates))
+    return tuple(np.flatnonzero(gains.alone > NEGLIGIBLE * gains.interruptions).tolist())
+
+
+class _Search:
+    """A local search for a good plan, then branch and bound to prove it or beat it.
+
+    A recloser never enlarges a fault's impact. So no plan of a family beats the plan with a recloser on
+    every site that the family may use, at any percentile or in the mean.
+    """
+
+    def __init__(
+        self,
+        feeders: list[Feeder],
+        curves: list[Curve],
+        fixed: list[Impacts],
+        start: _Plan,
+        level: float,
+        effort: int,
+    ) -> None:
+        self.curves, self.level, self.effort = curves, level, effort
+        self.limits = [feeder.max_new_reclosers for feeder in feeders]
+        self.candidates = [_useful_sites(feeder) for feeder in feeders]
+        # Families number the candidates of all feeders in one row, each feeder's in depth-first order.
+        self.edges = [0, *accumulate(map(len, self.candidates))]
+        self.feeder_of = [i for i, sites in enumerate(self.candidates) for _ in sites]
+        self.screen = Screen(feeders, self.candidates, fixed)
+        self.best = start
+        self.percentile, self.mean = self._exact(start), self.screen.mean(start)
+
+    def climb(self) -> None:
+        """Move one recloser at a time while a good year gets likelier, on at most half of the effort."""
+        reserve = self.effort // 2
+        while self.effort > reserve:
+            plan, chance = self.best, self._chance(self.best)
+            moved = True
+            while moved and self.effort > reserve:
+                moved = False
+                for neighbour in self._neighbours(plan):
+                    if self.effort <= reserve:
+                        break
+                    if (better := self._chance(neighbour)) > chance:
+                        plan, chance, moved = neighbour, better, True
+            if not self._offer(plan):
+                return
+
+    def branch_and_bound(self) -> list[_Family]:
+        """Split the most promising family until none is left or the effort is spent; return the rest."""
+        count = sum(map(len, self.best))
+        heap: list[tuple[float, _Family]] = [(-1.0, ((0, self.edges[-1], count),))] if count else []
+        while heap:
+            family = heap[0][1]
+            children = self._split(family) if self._may_win(self._widest(family)) else []
+            if len(children) > self.effort:
+                break
+            heapq.heappop(heap)
+            for child in children:
+                plan = self._widest(child)
+                if (chance := self._chance(plan)) < self.level:
+                    continue
+                if sum(map(len, plan)) > count:
+                    heapq.heappush(heap, (-chance, child))
+                elif self._may_win(plan):
+                    self._offer(plan)
+        return [family for _, family in sorted(heap)]
+
+    def lower_bound(self, open_families: list[_Family]) -> int:
+        bound = self.percentile
+        for plan in map(self._widest, open_families):
+            if self.screen.chance(plan, bound - 1) >= self.level:
+                bound = min(bound, self._exact(plan))
+        return bound
+
+    def _exact(self, plan: _Plan) -> int:
+        return Distribution.of(self.screen.impacts(plan)).quantile(self.level)
+
+    def _chance(self, plan: _Plan) -> float:
+        self.effort -= 1
+        return self.screen.chance(plan, self.percentile)
+
+    def _may_win(self, plan: _Plan) -> bool:
+        """False only if the plan has neither a lower percentile, nor the same one and a lower mean."""
+        if self.screen.chance(plan, self.percentile) < self.level:
+            return False
+        return self.screen.chance(plan, self.percentile - 1) >= self.level or self._lower_mean(plan)
+
+    def _lower_mean(self, plan: _Plan) -> bool:
+        return self.screen.mean(plan) < self.mean * (1 - NEGLIGIBLE)
+
+    def _offer(self, plan: _Plan) -> bool:
+        """Take the plan if it is better than the best."""
+        if plan == self.best:
+            return False
+        percentile = self._exact(plan)
+        if percentile > self.percentile or (percentile == self.percentile and not self._lower_mean(plan)):
+            return False
+        self.best, self.percentile, self.mean = plan, percentile, self.screen.mean(plan)
+        return True
+
+    def _neighbours(self, plan: _Plan) -> Iterator[_Plan]:
+        """One recloser moved to another feeder, or along its own by 1, 2, 4 ... candidates."""
+        for giver, taker in permutations(range(len(plan)), 2):
+            fewer, more = len(plan[giver]) - 1, len(plan[taker]) + 1
+            if 0 <= fewer < len(self.curves[giver].sites) and more < len(self.curves[taker].sites):
+                changed = {giver: self.curves[giver].sites[fewer], taker: self.curves[taker].sites[more]}
+                yield tuple(changed.get(i, sites) for i, sites in enumerate(plan))
+        for i, (sites, candidates) in enumerate(zip(plan, self.candidates, strict=True)):
+            for site in sites:
+                here = int(np.searchsorted(candidates, site))
+                steps = [1 << power for power in range(len(candidates).bit_length())]
+                for there in [here + step for step in steps] + [here - step for step in steps]:
+                    if 0 <= there < len(candidates) and candidates[there] not in sites:
+                        moved = tuple(sorted({*sites, candidates[there]} - {site}))
+                        yield (*plan[:i], moved, *plan[i + 1 :])
+
+    def _widest(self, family: _Family) -> _Plan:
+        """The plan with a recloser on every site that the family may use."""
+        plan: list[Sites] = [()] * len(self.candidates)
+        for start, stop, _ in family:
+            for i in range(self.feeder_of[start], self.feeder_of[stop - 1] + 1):
+                plan[i] += self.candidates[i][max(0, start - self.edges[i]) : stop - self.edges[i]]
+        return tuple(plan)
+
+    def _split(self, family: _Family) -> list[_Family]:
+        """Halve a range, between feeders while it spans several, and share its reclosers in every way."""
+
+        def urgency(index: int) -> tuple[bool, int]:
+            start, stop, count = family[index]
+            return self.feeder_of[start] != self.feeder_of[stop - 1], stop - start - count
+
+        index = max(range(len(family)), key=urgency)
+        start, stop, count = family[index]
+        first, last = self.feeder_of[start], self.feeder_of[stop - 1]
+        if first == last and stop - start == count:
+            return []
+        middle = (start + stop) // 2 if first == last else self.edges[(first + last + 1) // 2]
+        shares = range(max(0, count - self._room(middle, stop)), min(count, self._room(start, middle)) + 1)
+        halves = [((start, middle, share), (middle, stop, count - share)) for share in shares]
+        return [
+            (*family[:index], *(half for half in pair if half[2]), *family[index + 1 :]) for pair in halves
+        ]
+
+    def _room(self, start: int, stop: int) -> int:
+        """The most reclosers that a range can take."""
+        return sum(
+            min(self.limits[i], min(stop, self.edges[i + 1]) - max(start, self.edges[i]))
+            for i in range(self.feeder_of[start], self.feeder_of[stop - 1] + 1)
+        )

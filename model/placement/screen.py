@@ -1,0 +1,80 @@
+"""A quick test of whether a plan can keep a set's bad year under a given total."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from model.distribution import TOLERANCE, Impacts
+from model.faults import Sites, fault_rates, faults_of
+from model.feeder import Feeder
+from model.zones import Zones
+
+# The most probability that dropping frequencies may cost. A larger slack lets more plans through to the
+# exact distribution, and never changes the answer.
+SLACK = 1e-5
+_CACHE_BYTES = 1 << 27
+
+
+class Screen:
+    """Upper bounds on P(a year's customer interruptions <= s), from the characteristic function.
+
+    Faults that no candidate site affects, mostly those on laterals, damp all but a few frequencies. So a
+    plan costs a short dot product instead of a transform. `fixed` are the set's feeders without sites to
+    choose, and a plan gives sites for each of `feeders`.
+    """
+
+    def __init__(self, feeders: Sequence[Feeder], candidates: Sequence[Sites], fixed: list[Impacts]) -> None:
+        self._parts = []
+        worst = list(fixed)
+        for feeder, sites in zip(feeders, candidates, strict=True):
+            assert feeder.network is not None
+            network, customers = feeder.network, feeder.network.customers.astype(float)
+            rate = fault_rates(network, feeder.rates)
+            now = Zones(network).interrupted(customers).astype(np.int64)
+            affected = now != Zones(network, sites).interrupted(customers)
+            self._parts.append((network, customers, rate[affected], affected))
+            fixed = [*fixed, Impacts.of(rate[~affected], now[~affected])]
+            faults = faults_of(feeder)
+            worst.append(Impacts.of(faults.rate, faults.customers))
+        self._fixed = Impacts.joined(fixed)
+        self._points = 1 << (Impacts.joined(worst).window()[1] + 1).bit_length()
+
+        spectrum = np.exp(self._fixed.log_spectrum(self._points))[1:]
+        frequency = np.arange(1, len(spectrum) + 1)
+        spectrum *= np.where(frequency < len(spectrum), 2, 1) / self._points  # with its mirror image
+        most = np.abs(spectrum) / np.sin(np.pi * frequency / self._points)
+        kept = int(np.count_nonzero(np.cumsum(most[::-1]) > SLACK))
+        self._slack = float(most[kept:].sum()) + 2 * TOLERANCE
+        self._frequency, self._fixed_spectrum = frequency[:kept], spectrum[:kept]
+        self._roots = np.exp(-2j * np.pi * np.arange(self._points) / self._points)
+
+        self._feeder = lru_cache(max(16, _CACHE_BYTES // (16 * kept + 1024)))(self._feeder_terms)
+        self._weights = lru_cache(8)(self._weights_up_to)
+
+    def chance(self, plan: Sequence[Sites], total: int) -> float:
+        """No less than the chance of at most `total`, and above it by at most twice `SLACK`."""
+        terms = self._weights(total)
+        for index, sites in enumerate(plan):
+            terms = terms * self._feeder(index, sites)[1]
+        return (total + 1) / self._points + float(terms.sum().real) + self._slack
+
+    def impacts(self, plan: Sequence[Sites]) -> Impacts:
+        """All the set's faults under a plan."""
+        return Impacts.joined([self._fixed, *(self._feeder(*feeder)[0] for feeder in enumerate(plan))])
+
+    def mean(self, plan: Sequence[Sites]) -> float:
+        return self._fixed.mean + sum(self._feeder(*feeder)[0].mean for feeder in enumerate(plan))
+
+    def _feeder_terms(self, index: int, sites: Sites) -> tuple[Impacts, np.ndarray]:
+        network, customers, rate, affected = self._parts[index]
+        impacts = Impacts.of(rate, Zones(network, sites).interrupted(customers)[affected].astype(np.int64))
+        if len(impacts.rate) * len(self._frequency) > 2 * self._points:  # A whole transform is cheaper.
+            return impacts, np.exp(impacts.log_spectrum(self._points)[self._frequency])
+        phases = self._roots[np.outer(impacts.customers, self._frequency) & (self._points - 1)]
+        return impacts, np.exp(np.einsum("i,ij->j", impacts.rate, phases) - impacts.rate.sum())
+
+    def _weights_up_to(self, total: int) -> np.ndarray:
+        """The inverse transform summed over the totals 0 to `total`, a geometric series."""
+        last = self._roots[(self._frequency * (total + 1)) & (self._points - 1)]
+        return self._fixed_spectrum * ((last - 1) / (self._roots[self._frequency] - 1)).conj()

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy import stats
+
+from model.distribution import Distribution, Impacts
+from model.errors import TooLargeError
+from model.faults import faults_of
+from model.simulation import LATERAL, MAIN, simulate, stream
+from tests.model.feeders import panjer, random_feeder, seeds
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_matches_panjer(seed):
+    faults = faults_of(random_feeder(seed))
+    distribution = Distribution.of(Impacts.of(faults.rate, faults.customers))
+    cumulative = np.cumsum(panjer(faults.rate, faults.customers, distribution.quantile(0.999) + 1))
+    for level in (0.5, 0.9, 0.99):
+        total = int(np.argmax(cumulative >= level))
+        assert distribution.quantile(level) == total
+        assert distribution.chance_below(total + 1) == pytest.approx(cumulative[total], abs=1e-11)
+
+
+def test_millions_of_customers_and_tens_of_thousands_of_faults():
+    """With two sizes of fault the distribution is a sum over Poisson terms, which SciPy gives."""
+    distribution = Distribution.of(Impacts.of(np.array([40_000.0, 3_000.0]), np.array([37, 2_500])))
+    large = np.arange(2_000, 4_000)
+
+    def exact(total):
+        return stats.poisson.pmf(large, 3_000) @ stats.poisson.cdf((total - 2_500 * large) // 37, 40_000)
+
+    for level in (0.01, 0.5, 0.9, 0.9999):
+        total = distribution.quantile(level)
+        assert exact(total - 1) < level + 1e-9
+        assert exact(total) > level - 1e-9
+        assert distribution.chance_below(total + 1) == pytest.approx(exact(total), abs=1e-9)
+
+
+def test_no_faults_and_vanishing_rates():
+    for rate in (0.0, 1e-30):
+        distribution = Distribution.of(Impacts.of(np.array([rate]), np.array([500])))
+        assert distribution.quantile(0.9) == 0
+        assert distribution.chance_below(1) == pytest.approx(1)
+
+
+def test_under_a_target_means_strictly_under():
+    distribution = Distribution.of(Impacts.of(np.array([2.0]), np.array([7])))
+    assert distribution.chance_below(0.07 * 100) == pytest.approx(np.exp(-2))
+    assert distribution.chance_below(0) == 0
+
+
+def test_absurd_sizes_are_refused():
+    with pytest.raises(TooLargeError, match="Check the units"):
+        Distribution.of(Impacts.of(np.array([1e6]), np.array([10**6])))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_simulation_agrees_with_the_exact_values(seed):
+    feeder, years = random_feeder(seed, sections=30), 20_000
+    plans = [faults_of(feeder), faults_of(feeder, tuple(np.flatnonzero(feeder.network.candidate)[:2]))]
+    simulated = simulate(plans, years, stream(seed, "set"))
+    for faults, drawn in zip(plans, simulated, strict=True):
+        for part, rows in ((MAIN, faults.main), (LATERAL, ~faults.main)):
+            rate, customers, seconds = (
+                faults.rate[rows],
+                faults.customers[rows],
+                3600 * faults.customer_hours[rows],
+            )
+            assert abs(drawn.interruptions[part].mean() - rate @ customers) <= 4 * np.sqrt(
+                rate @ customers**2 / years
+            )
+            # An exponential duration doubles the second moment.
+            variance = 2 * rate @ seconds**2
+            assert abs(drawn.customer_seconds[part].mean() - rate @ seconds) <= 4 * np.sqrt(variance / years)
+            assert drawn.customer_seconds[part].var() == pytest.approx(variance, rel=0.25)
+        exact = Distribution.of(Impacts.of(faults.rate, faults.customers))
+        for level in (0.1, 0.5, 0.9):
+            total = exact.quantile(level)
+            chance, seen = exact.chance_below(total + 1), (drawn.interruptions.sum(axis=0) <= total).mean()
+            assert abs(seen - chance) <= 4 * np.sqrt(chance * (1 - chance) / years)
+    assert (simulated[1].interruptions <= simulated[0].interruptions).all(), "both plans meet the same faults"
+
+
+def test_streams_depend_on_seed_and_set():
+    draws = [stream(seed, name).random() for seed, name in ((0, "a"), (0, "a"), (1, "a"), (0, "b"))]
+    assert draws[0] == draws[1]
+    assert len(set(draws)) == 3

@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from model.faults import fault_rates, faults_of
+from model.feeder import Feeder
+from model.placement.gains import Gains
+from tests.model.feeders import RATES, random_feeder, seeds, switched_by_hand
+
+
+def _some_sites(feeder, seed):
+    return tuple(
+        np.random.default_rng(seed).permutation(np.flatnonzero(feeder.network.candidate))[:2].tolist()
+    )
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_every_fault_matches_opening_devices_in_a_graph(seed):
+    feeder = random_feeder(seed)
+    network, loads, sites = feeder.network, feeder.network.loads, _some_sites(feeder, seed)
+    places = [(("line", i), hours) for i, hours in enumerate(network.repair_hours)]
+    places += [
+        (("node", i), loads.transformer_repair_hours[i])
+        for i in np.flatnonzero(loads.transformer_failure_rate)
+    ]
+    faults = faults_of(feeder, sites)
+    assert len(faults.rate) == len(places)
+    for row, (place, hours) in enumerate(places):
+        repair = 5 if np.isnan(hours) else hours
+        dark, waiting = switched_by_hand(network, sites, place)
+        out = np.zeros(len(network.tree))
+        out[dark], out[waiting] = min(1, repair), repair
+        assert faults.customers[row] == loads.customers[dark].sum()
+        assert faults.customer_hours[row] == pytest.approx(out @ loads.customers)
+        assert faults.kwh[row] == pytest.approx(out @ loads.average_kw, abs=1e-9)
+
+
+@given(seeds)
+def test_gains_of_all_sites_at_once_match_trying_each(seed):
+    feeder = random_feeder(seed)
+    sites = _some_sites(feeder, seed)
+    gains = Gains.of(feeder.network, fault_rates(feeder.network, feeder.rates), sites).alone
+    now = faults_of(feeder, sites)
+    for site in np.flatnonzero(feeder.network.candidate):
+        then = faults_of(feeder, (*sites, site))
+        assert (then.customers <= now.customers).all()
+        assert gains[site] == pytest.approx(now.interruptions - then.interruptions, abs=1e-9)
+
+
+LUMPED = Feeder("F", 1001, 10.0, 20.0, tied=True, existing_reclosers=0, max_new_reclosers=3, rates=RATES)
+
+
+@pytest.mark.parametrize("zones", [1, 2, 3, 4])
+def test_a_feeder_without_a_network_follows_the_closed_forms(zones):
+    sites = tuple(range(zones - 1))
+    whole = 0.2 * 10 * 1001
+    assert faults_of(LUMPED, sites).main_interruptions == pytest.approx(whole / zones)
+    untied = faults_of(replace(LUMPED, tied=False), sites)
+    assert untied.main_interruptions == pytest.approx(whole * (zones + 1) / (2 * zones))
+    assert untied.interruptions - untied.main_interruptions == pytest.approx(0.3 * 20 * 0.05 * 1001)
+
+
+def test_rho_counts_once_the_main_line_is_divided():
+    clustered = replace(LUMPED, rho=0.64)
+    assert faults_of(clustered).main_interruptions == pytest.approx(2002)
+    assert faults_of(clustered, (0,)).main_interruptions == pytest.approx(0.32 * 2002)
+    assert faults_of(replace(clustered, existing_reclosers=1)).main_interruptions == pytest.approx(
+        0.32 * 2002
+    )

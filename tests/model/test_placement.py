@@ -1,0 +1,145 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from model.budget import best_split
+from model.distribution import Distribution, Impacts
+from model.faults import Faults, fault_rates, faults_of
+from model.placement import frontier, mean
+from model.placement.gains import Gains
+from model.placement.mean import best_by_mean
+from model.placement.percentile import best_by_percentile
+from model.placement.screen import SLACK, Screen
+from tests.model.feeders import plans_for, random_feeder, seeds
+
+FEW_DEVICES = (0.94, 0.02, 0.03, 0.01)
+
+
+@settings(max_examples=200)
+@given(seeds, st.booleans())
+def test_mean_matches_brute_force(seed, prune_everything):
+    feeder = random_feeder(seed, limit=6)
+    with pytest.MonkeyPatch.context() as patch:
+        if prune_everything:  # Small feeders never reach the sizes at which these steps start.
+            patch.setattr(frontier, "PRUNE_ABOVE", 1)
+            patch.setattr(mean, "CHAIN_LENGTH", 3)
+            patch.setattr(mean, "PAIRS_AT_ONCE", 4)
+        curve = best_by_mean(feeder)
+    for count in range(feeder.max_new_reclosers + 1):
+        best = min(faults_of(feeder, sites).interruptions for (sites,) in plans_for([feeder], count))
+        used = min(count, len(curve.sites) - 1)
+        assert len(set(curve.sites[used])) == used
+        assert feeder.network.candidate[list(curve.sites[used])].all()
+        assert faults_of(feeder, curve.sites[used]).interruptions == pytest.approx(best, rel=1e-10)
+        assert curve.interruptions[used] == pytest.approx(best, rel=1e-10)
+    assert (np.diff(curve.interruptions) < 0).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_mean_matches_brute_force_on_larger_feeders_with_many_ties(seed, monkeypatch):
+    monkeypatch.setattr(frontier, "PRUNE_ABOVE", 4)
+    feeder = random_feeder(seed, sections=70, devices=FEW_DEVICES, ties=8)
+    rate = fault_rates(feeder.network, feeder.rates)
+    pairs = combinations(np.flatnonzero(feeder.network.candidate).tolist(), 2)
+    best = min(g.interruptions - g.alone.max() for g in (Gains.of(feeder.network, rate, p) for p in pairs))
+    assert best_by_mean(feeder).interruptions[3] == pytest.approx(best, rel=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_pruning_keeps_the_optimum_of_six(seed, monkeypatch):
+    feeder = random_feeder(seed, sections=60, limit=6, devices=FEW_DEVICES, ties=6)
+    monkeypatch.setattr(frontier, "PRUNE_ABOVE", 2)
+    pruned = best_by_mean(feeder).interruptions
+    monkeypatch.setattr(frontier, "PRUNE_ABOVE", 10**9)
+    assert pruned == pytest.approx(best_by_mean(feeder).interruptions, rel=1e-10)
+
+
+def test_a_deep_even_feeder_is_cut_into_equal_zones():
+    """Equation 11, on a line far deeper than Python's recursion limit."""
+    n = 6000
+    feeder = random_feeder(0, sections=n, devices=(1, 0, 0, 0), ties=1)
+    network = feeder.network
+    tree, _ = network.tree.from_parents(np.arange(-1, n - 1).clip(0))
+    even = replace(
+        network,
+        tree=tree,
+        length_km=np.full(n, 0.01),
+        failure_rate=np.full(n, 0.1),
+        candidate=np.arange(n) > 0,
+        loads=replace(network.loads, customers=np.ones(n, int), transformer_failure_rate=np.zeros(n)),
+        ties=(replace(network.ties[0], at=n - 1, automatic=True),),
+    )
+    curve = best_by_mean(replace(feeder, network=even))
+    assert curve.sites[1:] == [(3000,), (2000, 4000), (1500, 3000, 4500)]
+    assert curve.interruptions / n == pytest.approx([6, 3, 2, 1.5])
+
+
+def _score(feeders, plan, level):
+    faults = Faults.joined([faults_of(feeder, sites) for feeder, sites in zip(feeders, plan, strict=True)])
+    return Distribution.of(Impacts.of(faults.rate, faults.customers)).quantile(level), faults.interruptions
+
+
+def _search(feeders, budget, level, effort):
+    curves = [best_by_mean(feeder) for feeder in feeders]
+    counts = best_split([curve.interruptions for curve in curves], budget)
+    start = [curve.sites[count] for curve, count in zip(curves, counts, strict=True)]
+    return best_by_percentile(feeders, curves, counts, level, effort), start
+
+
+@settings(max_examples=80)
+@given(
+    seeds,
+    st.integers(1, 3),
+    st.integers(0, 3),
+    st.sampled_from([0.5, 0.9, 0.99]),
+    st.sampled_from([0.05, 1, 8]),
+)
+def test_percentile_matches_brute_force(seed, size, budget, level, rate):
+    feeders = [random_feeder(seed + i, 12 // size + 1, limit=2, name=f"F{i}", rate=rate) for i in range(size)]
+    budget = min(budget, sum(feeder.max_new_reclosers for feeder in feeders))
+    best = min(_score(feeders, plan, level) for plan in plans_for(feeders, budget))
+
+    found, _ = _search(feeders, budget, level, 10**6)
+    assert found.proven
+    assert _score(feeders, found.sites, level) == pytest.approx(best, rel=1e-9)
+    assert found.lower_bound == found.percentile == best[0]
+    assert all(len(sites) <= 2 for sites in found.sites)
+
+    for effort in (1, 10, 30):
+        hurried, start = _search(feeders, budget, level, effort)
+        assert hurried.lower_bound <= best[0] <= hurried.percentile <= _score(feeders, start, level)[0]
+        assert hurried.percentile == _score(feeders, hurried.sites, level)[0]
+        assert not hurried.proven or hurried.percentile == best[0]
+
+
+def test_a_search_that_runs_out_of_effort_says_so():
+    feeders = [random_feeder(3, sections=150, devices=FEW_DEVICES, ties=3)]
+    found, _ = _search(feeders, 3, 0.9, 50)
+    assert not found.proven
+    assert 0 < found.lower_bound < found.percentile
+
+
+def test_a_feeder_without_a_network_keeps_its_count_and_adds_its_faults():
+    detailed = random_feeder(5, sections=10, devices=FEW_DEVICES, ties=2)
+    feeders = [detailed, replace(detailed, id="L", network=None)]
+    found, start = _search(feeders, 3, 0.9, 10**6)
+    assert found.sites[1] == start[1] != ()
+    plans = [(sites, start[1]) for (sites,) in plans_for([detailed], len(start[0]))]
+    assert found.percentile == min(_score(feeders, plan, 0.9) for plan in plans)[0]
+
+
+@settings(max_examples=30)
+@given(seeds, st.sampled_from([0.1, 1, 10]))
+def test_the_screen_bounds_the_exact_chance_closely(seed, rate):
+    feeder = random_feeder(seed, sections=60, rate=rate, devices=(0.6, 0.1, 0.3, 0))
+    candidates = tuple(np.flatnonzero(feeder.network.candidate & feeder.network.main).tolist())
+    screen = Screen([feeder], [candidates], [])
+    faults = faults_of(feeder, candidates[:2])
+    exact = Distribution.of(Impacts.of(faults.rate, faults.customers))
+    for level in (0.1, 0.5, 0.9):
+        total = exact.quantile(level)
+        assert 0 <= screen.chance([candidates[:2]], total) - exact.chance_below(total + 1) <= 2.001 * SLACK
