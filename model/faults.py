@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from model.arrays import Flags, Floats, Ints
+from model.distribution import Impacts
 from model.feeder import Feeder, Network, Rates
 from model.zones import Zones
 
@@ -29,6 +30,10 @@ class Faults:
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
     @property
+    def impacts(self) -> Impacts:
+        return Impacts.of(self.rate, self.customers)
+
+    @property
     def interruptions(self) -> float:
         """Expected customer interruptions a year."""
         return float((self.rate * self.customers).sum())
@@ -44,8 +49,16 @@ def faults_of(feeder: Feeder, sites: Sites = ()) -> Faults:
     With a network the rows are its sections, then its loads that have a transformer, whatever the sites.
     """
     if feeder.network is None:
-        return _lumped_faults(feeder, len(sites))
+        return _lumped_faults(feeder, [len(sites)])[0]
     return _network_faults(feeder.network, feeder.rates, sites)
+
+
+def before_and_after(feeder: Feeder, sites: Sites) -> list[Faults]:
+    """The faults without and with the new reclosers, row for row the same processes."""
+    if feeder.network is None:
+        return _lumped_faults(feeder, [0, len(sites)])
+    before = faults_of(feeder)
+    return [before, faults_of(feeder, sites) if sites else before]
 
 
 def section_rates(network: Network, rates: Rates) -> Floats:
@@ -87,28 +100,34 @@ def _network_faults(network: Network, rates: Rates, sites: Sites) -> Faults:
     )
 
 
-def _lumped_faults(feeder: Feeder, new_reclosers: int) -> Faults:
-    """The main line as m equal zones with evenly spread customers, and the laterals as one process.
+def _lumped_faults(feeder: Feeder, plans: list[int]) -> list[Faults]:
+    """For each count of new reclosers: the main line as m equal zones with evenly spread customers.
 
     With a tie a fault interrupts its own zone: lambda L / m, equation 12. Without one it interrupts the
-    zones below too: lambda L (m + 1) / 2m.
+    zones below too: lambda L (m + 1) / 2m. The laterals are one more process.
     """
-    rates, zones = feeder.rates, feeder.existing_reclosers + new_reclosers + 1
-    share = np.full(zones, 1 / zones) if feeder.tied else np.arange(zones, 0, -1) / zones
-    if zones > 1:  # An undivided feeder loses everyone, however its customers are spread.
-        share = np.minimum(feeder.rho * share, 1.0)
-    customers = feeder.customers * np.append(share, rates.lateral_customer_share)
+    rates = feeder.rates
+    zones = feeder.existing_reclosers + np.array(plans)[:, None] + 1
+    # The line is cut wherever any plan has a recloser.
+    cuts = np.unique(np.concatenate([np.arange(m + 1) / m for m in zones.ravel()]))
+    zone = np.floor((cuts[:-1] + cuts[1:]) / 2 * zones)
+    share = (np.ones_like(zone) if feeder.tied else zones - zone) / zones
+    # An undivided feeder loses everyone, however its customers are spread.
+    share = np.where(zones > 1, np.minimum(feeder.rho * share, 1.0), 1.0)
+    customers = feeder.customers * np.column_stack([share, np.full(len(plans), rates.lateral_customer_share)])
     rate = np.append(
-        np.full(zones, rates.main * feeder.main_length_km / zones), rates.lateral * feeder.lateral_length_km
+        rates.main * feeder.main_length_km * np.diff(cuts), rates.lateral * feeder.lateral_length_km
     )
+
     # Customers are whole, so each process is split between the two nearest counts, keeping its mean.
-    whole = np.floor(customers)
-    fraction = customers - whole
-    counts = np.concatenate([whole, whole + 1])
-    return Faults(
-        rate=np.concatenate([rate * (1 - fraction), rate * fraction]),
-        customers=counts.astype(np.int64),
-        customer_hours=counts * rates.repair_hours,
-        kwh=np.full(len(counts), np.nan),
-        main=np.tile(np.arange(zones + 1) < zones, 2),
-    )
+    fraction = customers % 1
+    steps = np.sort(np.vstack([np.zeros(len(rate)), fraction, np.ones(len(rate))]), axis=0)
+    counts = np.floor(customers)[:, None] + (steps[:-1] < fraction[:, None])
+    split_rate = (rate * np.diff(steps, axis=0)).ravel()
+    main = np.tile(np.arange(len(rate)) < len(rate) - 1, len(plans) + 1)
+    return [
+        Faults(
+            split_rate, count.astype(np.int64), count * rates.repair_hours, np.full(len(count), np.nan), main
+        )
+        for count in counts.reshape(len(plans), -1)
+    ]

@@ -72,7 +72,7 @@ class Network:
     @cached_property
     def average_kw(self) -> Floats:
         """Load at each node, of the loads that state one."""
-        return np.bincount(self.loads.at, np.nan_to_num(self.loads.average_kw), len(self.tree))
+        return np.bincount(self.loads.at, np.nan_to_num(self.loads.average_kw), len(self.tree)).astype(float)
 
     @cached_property
     def automatic_tie_below(self) -> Flags:

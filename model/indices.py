@@ -37,7 +37,7 @@ class Totals:
     def of(cls, faults: Faults, customers: int) -> Self:
         return cls(
             customers,
-            Impacts.of(faults.rate, faults.customers),
+            faults.impacts,
             faults.main_interruptions,
             float((faults.rate * faults.customer_hours).sum()),
             float((faults.rate * faults.kwh).sum()),
@@ -53,17 +53,24 @@ class Totals:
             sum(part.kwh for part in parts),
         )
 
+    @property
+    def saifi(self) -> float:
+        return self.impacts.mean / self.customers
+
+    @property
+    def saidi_minutes(self) -> float:
+        return 60 * self.customer_hours / self.customers
+
     def indices(self, level: float, distribution: Distribution | None = None) -> Indices:
         """`level` is the bad year's, such as 0.9. Pass the distribution if it is at hand."""
-        interruptions = self.impacts.mean
         distribution = distribution or Distribution.of(self.impacts)
         return Indices(
             customers=self.customers,
-            saifi=interruptions / self.customers,
+            saifi=self.saifi,
             saifi_main=self.main_interruptions / self.customers,
             saifi_percentile=distribution.quantile(level) / self.customers,
-            saidi_minutes=60 * self.customer_hours / self.customers,
-            caidi_minutes=60 * self.customer_hours / interruptions if interruptions else None,
+            saidi_minutes=self.saidi_minutes,
+            caidi_minutes=self.saidi_minutes / self.saifi if self.saifi else None,
             asai=1 - self.customer_hours / self.customers / HOURS_PER_YEAR,
             ens_kwh=None if isnan(self.kwh) else self.kwh,
         )

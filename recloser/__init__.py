@@ -1,1 +1,52 @@
-"""Recloser Planner."""
+"""Recloser Planner's Python API. What is not named here is internal and may change."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from model.errors import SolveError
+    from model.indices import Indices
+    from recloser._planning import open_run, plan
+    from recloser._sets import Allocation, allocate
+    from recloser._studies import check, evaluate
+    from tasks.planning.what_if import Evaluation
+    from tasks.problems import InputError, Problem
+    from tasks.runs.run import Run
+
+__all__ = [
+    "Allocation",
+    "Evaluation",
+    "Indices",
+    "InputError",
+    "Problem",
+    "Run",
+    "SolveError",
+    "allocate",
+    "check",
+    "evaluate",
+    "open_run",
+    "plan",
+]
+
+# Each name is imported on first use, so that the command line's help need not wait for pandas.
+_HOMES = {
+    "model.errors": ("SolveError",),
+    "model.indices": ("Indices",),
+    "recloser._planning": ("open_run", "plan"),
+    "recloser._sets": ("Allocation", "allocate"),
+    "recloser._studies": ("check", "evaluate"),
+    "tasks.planning.what_if": ("Evaluation",),
+    "tasks.problems": ("InputError", "Problem"),
+    "tasks.runs.run": ("Run",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'recloser' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -39,11 +39,11 @@ def best_by_percentile(
     """
     start = [curve.sites[count] for curve, count in zip(curves, counts, strict=True)]
     free = [i for i, feeder in enumerate(feeders) if feeder.network is not None and len(curves[i].sites) > 1]
-    others = [faults_of(feeder, start[i]) for i, feeder in enumerate(feeders) if i not in free]
+    others = [faults_of(feeder, start[i]).impacts for i, feeder in enumerate(feeders) if i not in free]
     search = _Search(
         [feeders[i] for i in free],
         [curves[i] for i in free],
-        [Impacts.of(faults.rate, faults.customers) for faults in others],
+        others,
         tuple(start[i] for i in free),
         level,
         effort,

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from model.distribution import TOLERANCE, Impacts
-from model.faults import Sites, fault_rates, faults_of
+from model.faults import Sites, fault_rates
 from model.feeder import Feeder
 from model.zones import Zones
 
@@ -35,8 +35,7 @@ class Screen:
             affected = now != Zones(network, sites).interrupted(customers)
             self._parts.append((network, customers, rate[affected], affected))
             fixed = [*fixed, Impacts.of(rate[~affected], now[~affected])]
-            faults = faults_of(feeder)
-            worst.append(Impacts.of(faults.rate, faults.customers))
+            worst.append(Impacts.of(rate, now))
         self._fixed = Impacts.joined(fixed)
         self._points = 1 << (Impacts.joined(worst).window()[1] + 1).bit_length()
 

@@ -1,1 +1,59 @@
-"""The `recloser` command."""
+"""The `recloser` command. Each command imports what it needs when it runs, so that help is instant."""
+
+import io
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from model.errors import SolveError, TooLargeError
+from recloser.cli import planning, sets, studies
+from recloser.cli.output import say, show_json
+from tasks.problems import InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (planning.plan, sets.allocate, studies.evaluate, studies.check, studies.init):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"Recloser Planner {version('recloser-planner')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Which feeders get this year's reclosers, on which sections, and what that buys.
+
+    To try it: `recloser init example`, then `recloser plan example`.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A Windows code page may lack a letter of a feeder's name.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="recloser")
+    except InputError as error:
+        count = len(error.problems)
+        say(f"{count:,} problem{'s' * (count != 1)} with the input:", style="bold red", stderr=True)
+        say("\n".join(f"- {problem}" for problem in error.problems), stderr=True)
+        if "--json" in sys.argv:
+            show_json({"problems": [vars(problem) for problem in error.problems]})
+        sys.exit(2)
+    except (SolveError, TooLargeError) as error:
+        say(f"No result: {error}", style="bold red", stderr=True)
+        sys.exit(2 if isinstance(error, TooLargeError) else 1)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -52,3 +53,12 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, text
 
 def show_json(result: dict[str, Any]) -> None:
     print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def number(value: float | None, decimals: int) -> str:
+    return "-" if value is None else f"{value:,.{decimals}f}"
+
+
+def working(what: str) -> AbstractContextManager[object]:
+    """A spinner on standard error while long work runs, if that is a terminal."""
+    return Console(stderr=True).status(plain(what))

@@ -10,6 +10,7 @@ from tasks.settings.section import Section
 
 AllocationMethod = Literal["refined", "paper"]
 PlacementMethod = Literal["percentile", "mean"]
+MOST_ON_A_FEEDER = 50  # More line reclosers than this is a typing error.
 
 
 class StudySettings(Section):
@@ -34,12 +35,16 @@ class PlanSettings(Section):
     """The percentile of yearly SAIFI that counts as a bad year, in per cent."""
     target_saifi: float = Field(0.3, gt=0, strict=True)
     """The report gives the chance of a year under this SAIFI, and the fewest reclosers that reach it."""
-    max_reclosers_per_feeder: int = Field(3, ge=0, le=6, strict=True)
+    max_reclosers_per_feeder: int = Field(3, ge=0, le=MOST_ON_A_FEEDER, strict=True)
     """Most line reclosers on one feeder, existing ones included."""
     max_set_size: int = Field(4, ge=1, strict=True)
     """A larger group of tied feeders is split along its ties."""
     search_effort: int = Field(1000, ge=1, strict=True)
     """Most plans and bounds that the percentile search scores for one set."""
+
+    @property
+    def level(self) -> float:
+        return self.percentile / 100
 
 
 class ReliabilitySettings(Section):

@@ -14,7 +14,7 @@ from tests.model.feeders import panjer, random_feeder, seeds
 @given(seeds)
 def test_matches_panjer(seed):
     faults = faults_of(random_feeder(seed))
-    distribution = Distribution.of(Impacts.of(faults.rate, faults.customers))
+    distribution = Distribution.of(faults.impacts)
     cumulative = np.cumsum(panjer(faults.rate, faults.customers, distribution.quantile(0.999) + 1))
     for level in (0.5, 0.9, 0.99):
         total = int(np.argmax(cumulative >= level))
@@ -74,7 +74,7 @@ def test_simulation_agrees_with_the_exact_values(seed):
             variance = 2 * rate @ seconds**2
             assert abs(drawn.customer_seconds[part].mean() - rate @ seconds) <= 4 * np.sqrt(variance / years)
             assert drawn.customer_seconds[part].var() == pytest.approx(variance, rel=0.25)
-        exact = Distribution.of(Impacts.of(faults.rate, faults.customers))
+        exact = Distribution.of(faults.impacts)
         for level in (0.1, 0.5, 0.9):
             total = exact.quantile(level)
             chance, seen = exact.chance_below(total + 1), (drawn.interruptions.sum(axis=0) <= total).mean()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from model.faults import fault_rates, faults_of
+from model.faults import before_and_after, fault_rates, faults_of
 from model.feeder import Feeder
 from model.placement.gains import Gains
 from tests.model.feeders import RATES, random_feeder, seeds, switched_by_hand
@@ -70,3 +70,14 @@ def test_rho_counts_once_the_main_line_is_divided():
     assert faults_of(replace(clustered, existing_reclosers=1)).main_interruptions == pytest.approx(
         0.32 * 2002
     )
+
+
+@pytest.mark.parametrize("tied", [True, False])
+@pytest.mark.parametrize("existing", [0, 1, 2])
+def test_paired_faults_of_a_lumped_feeder_are_those_of_each_plan_alone(tied, existing):
+    feeder = replace(LUMPED, tied=tied, existing_reclosers=existing)
+    pair = before_and_after(feeder, (0, 1))
+    assert (pair[0].rate == pair[1].rate).all()
+    for paired, alone in zip(pair, (faults_of(feeder), faults_of(feeder, (0, 1))), strict=True):
+        assert paired.impacts.customers.tolist() == alone.impacts.customers.tolist()
+        assert paired.impacts.rate == pytest.approx(alone.impacts.rate)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from model.budget import best_split
-from model.distribution import Distribution, Impacts
+from model.distribution import Distribution
 from model.faults import Faults, fault_rates, faults_of
 from model.placement import frontier, mean
 from model.placement.gains import Gains
@@ -80,7 +80,7 @@ def test_a_deep_even_feeder_is_cut_into_equal_zones():
 
 def _score(feeders, plan, level):
     faults = Faults.joined([faults_of(feeder, sites) for feeder, sites in zip(feeders, plan, strict=True)])
-    return Distribution.of(Impacts.of(faults.rate, faults.customers)).quantile(level), faults.interruptions
+    return Distribution.of(faults.impacts).quantile(level), faults.interruptions
 
 
 def _search(feeders, budget, level, effort):
@@ -139,7 +139,7 @@ def test_the_screen_bounds_the_exact_chance_closely(seed, rate):
     candidates = tuple(np.flatnonzero(feeder.network.candidate & feeder.network.main).tolist())
     screen = Screen([feeder], [candidates], [])
     faults = faults_of(feeder, candidates[:2])
-    exact = Distribution.of(Impacts.of(faults.rate, faults.customers))
+    exact = Distribution.of(faults.impacts)
     for level in (0.1, 0.5, 0.9):
         total = exact.quantile(level)
         assert 0 <= screen.chance([candidates[:2]], total) - exact.chance_below(total + 1) <= 2.001 * SLACK

@@ -1,0 +1,38 @@
+"""The API for a table of lumped sets."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from model import allocation
+from model.lumped import estimated_saifi
+from tasks.problems import InputError, Problem
+from tasks.study.sets_table import read_sets
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """New reclosers for each set, and equation 14's main-line SAIFI with and without them."""
+
+    allocation: dict[str, int]
+    saifi_main: float
+    saifi_main_before: float
+    unspent: int
+    warnings: tuple[str, ...]
+
+
+def allocate(sets: str | PathLike[str], reclosers: int) -> Allocation:
+    """Solve Qin and Wu's equations 14-16 for a table like their Table I."""
+    if reclosers < 0:
+        raise InputError([Problem("The number of reclosers must be 0 or more.", value=str(reclosers))])
+    lumped, warnings = read_sets(Path(sets))
+    counts = allocation.allocate([each.interruptions(reclosers) for each in lumped], reclosers)
+    if unspent := reclosers - sum(counts):
+        warnings.append(f"{unspent:,} of the {reclosers:,} reclosers stay unspent: no set gains from more.")
+    return Allocation(
+        allocation={each.id: count for each, count in zip(lumped, counts, strict=True)},
+        saifi_main=estimated_saifi(lumped, counts),
+        saifi_main_before=estimated_saifi(lumped, [0] * len(lumped)),
+        unspent=unspent,
+        warnings=tuple(warnings),
+    )

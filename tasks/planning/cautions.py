@@ -1,0 +1,57 @@
+"""What a planner should know before trusting a result."""
+
+import pandas as pd
+
+from tasks.outages import RateEstimate
+from tasks.problems import some
+from tasks.study.study import Study
+
+
+def input_cautions(study: Study, estimate: RateEstimate) -> list[str]:
+    """What any index computed from this study rests on."""
+    found = ["The study holds simulated data."] if study.settings.study.simulated else []
+    found += study.warnings + estimate.warnings
+    reliability = study.settings.reliability
+    rate_set = reliability.model_fields_set & {"failure_rate", "failure_rate_per_mi"}
+    if estimate.rates.empty and not rate_set and not all(feeder.rate_given for feeder in study.feeders):
+        found.append(
+            "There is no outage history and no failure_rate in study.toml, so lines without a rate of their "
+            f"own have the default, {reliability.failure_rate:g} faults per km and year."
+        )
+    lumped = [feeder for feeder in study.feeders if feeder.network is None]
+    if lumped:
+        found.append(
+            "These feeders have no network, so they get a number of reclosers but no sites, and their indices "
+            f"are estimates for evenly spread customers: {some(feeder.id for feeder in lumped)}."
+        )
+    if any(feeder.lateral_length_km for feeder in lumped):
+        found.append(
+            f"Without a network, a lateral fault is taken to interrupt {reliability.lateral_customer_share:.0%} "
+            "of the feeder's customers (lateral_customer_share). This affects the indices, not the allocation."
+        )
+    if bare := [feeder.id for feeder in lumped if not feeder.lateral_length_km]:
+        found.append(
+            f"These feeders have no lateral length, so their indices are main line only: {some(bare)}."
+        )
+    return found
+
+
+def plan_cautions(study: Study, feeders: pd.DataFrame, sets: pd.DataFrame) -> list[str]:
+    """The input's cautions, and those of the plan in these tables."""
+    found = list(study.warnings)
+    plan = study.settings.plan
+    if "reclosers" not in plan.model_fields_set:
+        found.append(f"No budget is set, so the plan is for {plan.reclosers}. Set reclosers under [plan].")
+    if unspent := plan.reclosers - int(feeders["reclosers"].sum()):
+        reason = "no allowed site would lower SAIFI further"
+        if plan.allocation == "paper":
+            reason = "the paper's method gives none to sets without an automatic tie, and finds no other use"
+        found.append(f"{unspent:,} of the {plan.reclosers:,} reclosers stay unspent: {reason}.")
+    if len(unproven := sets[~sets["proven"]]):
+        gap = (1 - unproven["lower_bound"] / unproven["saifi_percentile_after"]).max()
+        found.append(
+            f"In {len(unproven):,} of {len(sets):,} sets the sites are the best found, not proven best; at most "
+            f"{gap:.1%} of a set's bad-year SAIFI is at stake. Raise search_effort to search on: "
+            f"{some(unproven['set'], 4)}."
+        )
+    return found

@@ -1,0 +1,54 @@
+"""Indices with reclosers on sections of the user's choice."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from model.faults import Sites, faults_of
+from model.feeder import Device
+from model.indices import Indices, Totals
+from tasks.problems import InputError, Problem, suggestion
+from tasks.study.study import Study
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Exact indices for the system and for each feeder."""
+
+    system: Indices
+    feeders: dict[str, Indices]
+    warnings: tuple[str, ...]
+
+
+def evaluate_sites(study: Study, sections: Sequence[str]) -> Evaluation:
+    """Any section without a breaker or recloser is allowed, candidate or not."""
+    sites, warnings = _locate(study, sections)
+    level = study.settings.plan.level
+    totals = {f.id: Totals.of(faults_of(f, sites.get(f.id, ())), f.customers) for f in study.feeders}
+    return Evaluation(
+        Totals.joined(list(totals.values())).indices(level),
+        {feeder: total.indices(level) for feeder, total in totals.items()},
+        (*study.warnings, *warnings),
+    )
+
+
+def _locate(study: Study, sections: Sequence[str]) -> tuple[dict[str, Sites], list[str]]:
+    wanted = set(sections)
+    sites, problems, warnings, known = {}, [], [], []
+    for feeder in study.feeders:
+        if (network := feeder.network) is None:
+            continue
+        known += network.sections
+        sites[feeder.id] = tuple(i for i, section in enumerate(network.sections) if section in wanted)
+        for site in sites[feeder.id]:
+            section, device = network.sections[site], Device(network.device[site])
+            if device >= Device.RECLOSER:
+                cause = f"This section has a {device.name.lower()} already."
+                problems.append(Problem(cause, value=section, remedy="Choose another, or leave it out."))
+            elif device == Device.FUSE:
+                warnings.append(f"The recloser on {section} takes the place of its fuse.")
+    for section in sorted(wanted.difference(known)):
+        remedy = suggestion(section, known) or "Use an id from the section column of the sections table."
+        problems.append(Problem("The study's network has no such section.", value=section, remedy=remedy))
+    if problems:
+        raise InputError(problems)
+    return sites, warnings

@@ -1,0 +1,1 @@
+"""The run store: one folder for each run, complete or absent."""

@@ -1,0 +1,67 @@
+"""Reading study.toml."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from tasks.problems import InputError, Problem, suggestion
+from tasks.settings import Settings
+
+FILE = "study.toml"
+
+
+def read_settings(folder: Path, plan_overrides: Mapping[str, Any] | None = None) -> Settings:
+    """The study's settings, with those `[plan]` keys replaced that have an override other than None."""
+    values = _parse(folder / FILE) if (folder / FILE).exists() else {}
+    settings = _validate(values, FILE)
+    overrides = {key: value for key, value in (plan_overrides or {}).items() if value is not None}
+    return _validate(values | {"plan": values.get("plan", {}) | overrides}, None) if overrides else settings
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        content = path.read_bytes()
+        utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")  # what Notepad calls "Unicode"
+        return tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
+    except OSError as error:
+        problem = Problem(f"It cannot be read: {error.strerror}.", FILE)
+    except UnicodeDecodeError:
+        problem = Problem("It is not UTF-8 text.", FILE, remedy="Save it as UTF-8.")
+    except tomllib.TOMLDecodeError as error:
+        remedy = "Put text in straight quotes, and write numbers with a decimal point."
+        problem = Problem(f"{error}.", FILE, remedy=remedy)
+    raise InputError([problem])
+
+
+def _validate(values: dict[str, Any], file: str | None) -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        raise InputError(_problem(detail, file) for detail in error.errors()) from None
+
+
+def _problem(detail: Mapping[str, Any], file: str | None) -> Problem:
+    path = [str(part) for part in detail["loc"] if part != "[key]"]
+    name = ".".join(path)
+    if detail["type"] != "extra_forbidden":
+        value = None if isinstance(detail["input"], dict) else str(detail["input"])
+        return Problem(f"Setting {name}: {detail['msg'].removeprefix('Value error, ')}.", file, value=value)
+    known = list(_keys(Settings))
+    elsewhere = [key for key in known if key.rsplit(".", 1)[-1] == path[-1] and "." in key]
+    if elsewhere:
+        remedy: str | None = f"It belongs under [{elsewhere[0].rsplit('.', 1)[0]}]."
+    else:
+        siblings = [key.split(".")[-1] for key in known if key.split(".")[:-1] == path[:-1][:1]]
+        remedy = suggestion(path[-1], siblings) or suggestion(name, known)
+    return Problem(f"There is no setting {name}.", file, remedy=remedy)
+
+
+def _keys(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        yield prefix + name
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                yield from _keys(kind, f"{prefix}{name}.")

@@ -1,0 +1,146 @@
+"""The network tables as one `Network` a feeder."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from model.arrays import Ints
+from model.feeder import Device, Loads, Network, Tie, main_line
+from model.tree import Tree
+from tasks.problems import some
+from tasks.study.findings import Findings
+from tasks.study.topology import Topology, trace
+from tasks.tables.schema import Table
+
+_NOWHERE, _SOURCE = -1, -2
+
+
+def read_networks(
+    sections: Table, loads: Table, ties: Table | None, findings: Findings
+) -> tuple[dict[str, Network], Topology]:
+    """The sound feeders' networks. What is wrong with the others goes to `findings`."""
+    topology = trace(sections, loads.frame["node"], findings)
+    frame = topology.sections
+    # For each node the row of the section that feeds it; the last entry answers for unknown nodes.
+    feeding = np.full(len(topology.nodes) + 1, _NOWHERE)
+    feeding[frame.loc[frame["parent"] < 0, "near"]] = _SOURCE
+    feeding[frame["far"]] = np.arange(len(frame))
+    placed = _placed_loads(loads, topology, feeding, findings)
+    ties_of = _placed_ties(ties, topology, feeding, findings) if ties else {}
+
+    columns = _columns(frame, topology.nodes)
+    load_columns = {name: placed[name].to_numpy() for name in placed.columns}
+    starts = np.append(np.flatnonzero(columns["parent"] < 0), len(frame))
+    load_starts = np.searchsorted(load_columns["at"], starts)
+    networks = {}
+    for index, feeder in enumerate(frame["feeder"].iloc[starts[:-1]]):
+        rows, load_rows = slice(*starts[index : index + 2]), slice(*load_starts[index : index + 2])
+        networks[feeder] = _network(
+            {name: column[rows] for name, column in columns.items()},
+            {name: column[load_rows] for name, column in load_columns.items()},
+            ties_of.get(feeder, []),
+            rows.start,
+            topology.nodes[frame["near"].iloc[rows.start]],
+        )
+    taken = frame[frame["candidate"].fillna(False) & frame["device"].isin(["breaker", "recloser"])]
+    if len(taken):
+        findings.warnings.append(
+            f"{sections.file}: these sections have a breaker or recloser already, so they are no candidates: "
+            f"{some(taken['section'])}."
+        )
+    return networks, topology
+
+
+def _columns(frame: pd.DataFrame, nodes: pd.Index) -> dict[str, np.ndarray]:
+    device = np.zeros(len(frame), np.int64)
+    for kind in Device:
+        device[(frame["device"] == kind.name.lower()).to_numpy()] = kind
+    plain = ("section", "parent", "length_km", "failure_rate", "repair_hours")
+    return {name: frame[name].to_numpy() for name in plain} | {
+        "node": nodes[frame["far"]].to_numpy(),
+        "device": device,
+        "end_switch": frame["end_switch"].fillna(False).to_numpy(bool),
+        "allowed": frame["candidate"].fillna(False).to_numpy(bool),
+        "barred": ~frame["candidate"].fillna(True).to_numpy(bool),
+    }
+
+
+def _network(
+    sections: dict[str, np.ndarray], loads: dict[str, np.ndarray], ties: list[Tie], first: int, source: str
+) -> Network:
+    """One feeder's rows, which start at row `first` of the topology, in depth-first order."""
+    tree, order = Tree.from_parents((sections["parent"] - first).clip(0))
+    sections = {name: column[order] for name, column in sections.items()}
+    position = np.argsort(order)
+    device = sections["device"]
+    usual = main_line(tree, device) & ~sections["barred"]
+    return Network(
+        tree=tree,
+        sections=sections["section"].tolist(),
+        nodes=sections["node"].tolist(),
+        source_node=source,
+        length_km=sections["length_km"],
+        device=device,
+        end_switch=sections["end_switch"],
+        failure_rate=sections["failure_rate"],
+        repair_hours=sections["repair_hours"],
+        candidate=(usual | sections["allowed"]) & (device < Device.RECLOSER),
+        loads=Loads(
+            ids=loads["load"].tolist(),
+            at=position[loads["at"] - first],
+            customers=np.nan_to_num(loads["customers"]).astype(np.int64),
+            average_kw=loads["average_kw"],
+            transformer_failure_rate=np.nan_to_num(loads["transformer_failure_rate"]),
+            transformer_repair_hours=loads["transformer_repair_hours"],
+        ),
+        ties=tuple(Tie(int(position[tie.at - first]), tie.automatic, tie.node, tie.feeder) for tie in ties),
+    )
+
+
+def _locate(table: Table, column: str, topology: Topology, feeding: Ints, findings: Findings) -> Ints:
+    """For each node in a column the row that feeds it. Unknown nodes are reported."""
+    names = table.frame[column]
+    node = topology.nodes.get_indexer(pd.Index(names))
+    findings.refuse_unknown(table, table.frame[(node < 0) & names.notna()], column, topology.nodes, "node")
+    return feeding[node]
+
+
+def _placed_loads(loads: Table, topology: Topology, feeding: Ints, findings: Findings) -> pd.DataFrame:
+    findings.refuse_repeats(loads, "load")
+    frame = loads.frame.assign(at=_locate(loads, "node", topology, feeding, findings))
+    findings.refuse(
+        loads,
+        frame[frame["at"] == _SOURCE],
+        "node",
+        "This node is a source bus, above the breaker, so the load is on no feeder.",
+        "Move the load to a node of its feeder, or check which section has the breaker.",
+    )
+    return frame[frame["at"] >= 0].drop(columns="node").sort_values(["at", "load"])
+
+
+def _placed_ties(ties: Table, topology: Topology, feeding: Ints, findings: Findings) -> dict[str, list[Tie]]:
+    """Each feeder's tie points, with `at` still a row of the topology. A source bus is a supply."""
+    feeders = topology.sections["feeder"]
+    frame = ties.frame.assign(
+        at_a=_locate(ties, "node_a", topology, feeding, findings),
+        at_b=_locate(ties, "node_b", topology, feeding, findings),
+        automatic=ties.frame["automatic"].fillna(True),
+    ).sort_values(["node_a", "node_b"])
+    ties_of = defaultdict(list)
+    within: list[str] = []
+    between_sources: list[str] = []
+    for tie in frame.to_dict("records"):
+        rows = [tie["at_a"], tie["at_b"]]
+        owners = [feeders.iloc[row] if row >= 0 else None for row in rows]
+        nodes = [None if pd.isna(node) else node for node in (tie["node_a"], tie["node_b"])]
+        if owners[0] == owners[1]:
+            (within if owners[0] else between_sources).append(f"row {tie['row']}")
+            continue
+        for here, there in ((0, 1), (1, 0)):
+            if (owner := owners[here]) is not None:
+                ties_of[owner].append(Tie(rows[here], bool(tie["automatic"]), nodes[there], owners[there]))
+    for ignored, reason in ((within, "joins two points of one feeder"), (between_sources, "is on no feeder")):
+        if ignored:
+            findings.warnings.append(f"{ties.file}: a tie that {reason} is ignored: {some(ignored)}.")
+    return ties_of

@@ -1,0 +1,139 @@
+"""Reading a study folder, with every problem in it reported at once."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, cast
+
+import pandas as pd
+
+from model.feeder import Network
+from tasks.problems import InputError, Problem, some, suggestion
+from tasks.settings import Settings, TableName
+from tasks.settings.read import FILE, read_settings
+from tasks.study import schemas
+from tasks.study.feeders import check_list, feeder_sets, listed_ties
+from tasks.study.findings import Findings
+from tasks.study.networks import read_networks
+from tasks.study.plausibility import doubts
+from tasks.study.study import Study
+from tasks.tables import find_table, read_table
+from tasks.tables.schema import Schema, Table
+
+_NETWORK_TABLES = (schemas.SECTIONS, schemas.LOADS, schemas.TIES, schemas.NODES)
+
+
+def read_study(
+    folder: Path, plan_overrides: Mapping[str, Any] | None = None, *, need_customers: bool = True
+) -> Study:
+    """Read and validate all but the outage logs. Raises `InputError`."""
+    if not folder.is_dir():
+        remedy = "Name a study folder, or write the example with `recloser init FOLDER`."
+        raise InputError([Problem("There is no such folder.", str(folder), remedy=remedy)])
+    findings = Findings(warnings=_overlooked(folder))
+    try:
+        settings = read_settings(folder, plan_overrides)
+    except InputError as error:
+        # The tables are still checked, unless it is the settings that say how to read them.
+        if (folder / FILE).is_file() and b"tables" in (folder / FILE).read_bytes():
+            raise
+        settings, findings.problems = Settings(), list(error.problems)
+    tables = _read_tables(folder, settings, findings)
+
+    listed, sections = tables.get("feeders"), tables.get("sections")
+    with_network = set(sections.frame["feeder"].dropna().unique()) if sections else set()
+    if not with_network and (listed is None or listed.frame.empty):
+        remedy = "Add feeders.csv, or network/sections.csv and network/loads.csv."
+        findings.problems.append(Problem("The study has no feeders.", str(folder), remedy=remedy))
+    networks, coordinates = _read_network(tables, need_customers, findings)
+    ties = []
+    if listed:
+        check_list(listed, with_network, need_customers, findings)
+        ties = listed_ties(listed, with_network, findings)
+    findings.stop_if_any()
+
+    sets = feeder_sets(listed, ties, networks, settings, findings)
+    findings.stop_if_any()
+    findings.warnings += doubts([feeder for feeder_set in sets for feeder in feeder_set.feeders])
+    imperial = any(table.length_unit in ("mi", "ft") for table in (listed, sections) if table)
+    return Study(
+        folder=folder,
+        name=settings.study.name or folder.resolve().name,
+        settings=settings,
+        sets=sets,
+        coordinates=coordinates,
+        units=settings.study.units or ("mi" if imperial else "km"),
+        warnings=tuple(findings.warnings),
+    )
+
+
+def _read_tables(folder: Path, settings: Settings, findings: Findings) -> dict[str, Table]:
+    tables = {}
+    unreadable = False
+    places: list[tuple[Path, Schema]] = [(folder, schemas.FEEDERS)]
+    places += [(folder / "network", schema) for schema in _NETWORK_TABLES]
+    for place, schema in places:
+        try:
+            if place.is_dir() and (path := find_table(place, schema.name)):
+                options = settings.tables.get(cast(TableName, schema.name))
+                name = path.relative_to(folder).as_posix()
+                tables[schema.name] = findings.take(read_table(path, schema, options, name=name))
+        except InputError as error:
+            findings.problems += error.problems
+            unreadable = True
+    if not unreadable and tables.keys() - {"feeders"}:
+        for name in sorted({"sections", "loads"} - tables.keys()):
+            remedy = "A network needs both sections and loads."
+            findings.problems.append(Problem("This table is missing.", f"network/{name}.csv", remedy=remedy))
+            unreadable = True
+    if unreadable:  # Checks across tables would only report what the missing one holds.
+        findings.stop_if_any()
+    return tables
+
+
+def _read_network(
+    tables: dict[str, Table], need_customers: bool, findings: Findings
+) -> tuple[dict[str, Network], pd.DataFrame]:
+    coordinates = pd.DataFrame({"x": [], "y": []})
+    if "sections" not in tables:
+        return {}, coordinates
+    sections, loads = tables["sections"], tables["loads"]
+    networks, topology = read_networks(sections, loads, tables.get("ties"), findings)
+    if need_customers:
+        empty = [name for name, network in networks.items() if not network.loads.customers.any()]
+        heads = topology.sections[topology.sections["feeder"].isin(empty)].drop_duplicates("feeder")
+        remedy = f"Add its loads to {loads.file}, or take it out of the study."
+        findings.refuse(sections, heads, "feeder", "This feeder has no customers.", remedy)
+    if nodes := tables.get("nodes"):
+        findings.refuse_repeats(nodes, "node")
+        known = topology.nodes.get_indexer(pd.Index(nodes.frame["node"])) >= 0
+        coordinates = nodes.frame[known].set_index("node")[["x", "y"]]
+        if not known.all():
+            names = some(nodes.frame.loc[~known, "node"].dropna())
+            findings.warnings.append(
+                f"{nodes.file}: no section has these nodes, so they are not drawn: {names}."
+            )
+    return networks, coordinates
+
+
+def _overlooked(folder: Path) -> list[str]:
+    """Warnings for files and folders that look meant for the study but lie where it does not read."""
+    network = [schema.name for schema in _NETWORK_TABLES]
+    meant = {"study": FILE, "feeders": "feeders.csv", "outages": "outages/", "network": "network/"}
+    meant |= {name: f"network/{name}.csv" for name in network}
+    warnings = []
+    for path in sorted([*folder.glob("*"), *folder.glob("network/*")]):
+        name = path.relative_to(folder).as_posix()
+        stem = path.stem.casefold()
+        if path.name.startswith((".", "~$")) or path.suffix.casefold() in (".md", ".bak"):
+            continue
+        if path.parent == folder:
+            is_read = stem == "feeders" or any(_same(path, folder / n) for n in (FILE, "outages", "network"))
+        else:
+            is_read = stem in network
+        if not is_read and (path.parent != folder or suggestion(path.name.split(".")[0], meant)):
+            warnings.append(f"{name} is not read. A study holds {some(meant.values())}.")
+    return warnings
+
+
+def _same(path: Path, other: Path) -> bool:
+    return other.exists() and path.exists() and path.samefile(other)
