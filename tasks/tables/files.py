@@ -15,6 +15,10 @@ MAX_SHEET_CELLS = 50_000_000
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
+class NoSuchSheet(InputError):
+    """A workbook lacks the sheet that the settings name."""
+
+
 def refusal(file: str, cause: str, remedy: str | None = None, *, row: int | None = None) -> InputError:
     return InputError([Problem(cause, file, row, remedy=remedy)])
 

@@ -65,6 +65,7 @@ class Grid:
     separator: str | None = None  # of a text file
     overlong: list[int] = field(default_factory=list)  # rows with more cells than the header
     warnings: tuple[str, ...] = ()
+    sheet: str | None = None  # of a workbook
 
     @property
     def headers(self) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from functools import cache
 
@@ -62,6 +62,7 @@ def _names(schema: Schema) -> dict[str, Name]:
     names: dict[str, Name] = {}
     for column in schema.columns:
         names.update({fold(alias): Name(column, vague=True) for alias in column.vague_aliases})
+        names.update({fold(alias): Name(column, size) for alias, size in column.scaled_aliases})
         for stem in (_stem(column), *column.aliases):
             names.update(_with_units(column, fold(stem)))
         names[fold(column.name)] = Name(column, length_unit="km" if column.kind == "length" else None)
@@ -92,13 +93,16 @@ def meaning(header: str, schema: Schema) -> Name | None:
     if exact := names.get(fold(header)) or names.get(fold(header.replace("/", " "))):
         return exact
     bare = names.get(fold(re.sub(r"\s*[(\[].*[)\]]\s*$", "", header)))
-    return bare if bare and bare.column.kind in ("id", "text", "choice", "flag", "time") else None
+    if bare is None:  # `Duration (hh:mm)`
+        return None
+    return bare if bare.vague or bare.column.kind in ("id", "text", "choice", "flag", "time") else None
 
 
 def _mapping(schema: Schema, settings: TableSettings) -> list[tuple[Name, tuple[str, ...]]]:
     mapping = []
     for key, headers in settings.columns.items():
-        if (name := meaning(key, schema)) is None:
+        name = meaning(key, schema)
+        if name is None or (name.vague and name.column.kind == "minutes"):
             known = [column.name for column in schema.columns]
             remedy = suggestion(key, known) or f"The columns are {some(known, 20)}."
             raise refusal("study.toml", f"{schema.section} columns: {key!r} is not a column.", remedy)
@@ -205,7 +209,7 @@ def check_headers(
         )
         units = f" {_unit_hint(column)}" if _unit_hint(column) else ""
         if column.required:
-            seen = f"If {header!r} is it, rename it" if likeness else f"{_found(headers)} Add or rename one"
+            seen = f"If {header!r} is it, rename it" if likeness else "Add or rename one"
             remedy = f"{seen}, or {name_it} in study.toml.{units}"
             problems.append(Problem(f"There is no column {column.name}.", file, remedy=remedy))
         elif likeness:
@@ -216,6 +220,8 @@ def check_headers(
                 problems.append(problem)
             else:
                 warnings.append(str(problem))
+    if any(column.required and column.name not in sources for column in schema.columns):
+        problems[-1] = replace(problems[-1], remedy=f"{problems[-1].remedy} {_found(headers)}")
     if problems:
         raise InputError(problems)
     return warnings

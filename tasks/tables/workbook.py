@@ -13,10 +13,10 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from tasks.problems import some, suggestion
+from tasks.problems import Problem, some, suggestion
 from tasks.settings.reading import TableSettings
 from tasks.tables import files
-from tasks.tables.files import refusal
+from tasks.tables.files import NoSuchSheet, refusal
 from tasks.tables.grid import TEXT, Cells, Grid
 from tasks.tables.headers import HEADER_SEARCH_ROWS, check_title_rows, find_header, fit
 from tasks.tables.schema import Schema
@@ -79,7 +79,7 @@ def _sheets_to_try(
             remedy += (
                 f' One workbook can have a sheet of its own under [{schema.name}.files."{Path(file).name}"].'
             )
-        raise refusal(file, f"The workbook has no sheet {settings.sheet!r}.", remedy)
+        raise NoSuchSheet([Problem(f"The workbook has no sheet {settings.sheet!r}.", file, remedy=remedy)])
     return wanted[:1]
 
 
@@ -125,7 +125,7 @@ def _grid(
                 merged[left] = rows[top][left]
     body = rows[header + 1 :]
     columns = [_cells(name.strip(), [row[at] for row in body]) for at, name in enumerate(first[header])]
-    return Grid(file, columns, np.arange(header + 2, len(rows) + 1))
+    return Grid(file, columns, np.arange(header + 2, len(rows) + 1), sheet=sheet.name)
 
 
 def _cells(header: str, values: list[Any]) -> Cells:

@@ -1,0 +1,102 @@
+"""Failure rates and repair times of sets with few faults, drawn toward those of the whole utility."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaincinv, gammaln
+
+from model.arrays import Floats, Ints
+
+LEVEL = 0.90
+_TAILS = ((1 - LEVEL) / 2, (1 + LEVEL) / 2)
+# The spread of true rates between sets (standard deviation over mean), evenly spaced in its logarithm.
+_SPREADS = np.geomspace(0.005, 6, 240)
+_MEAN_NODES = np.linspace(-6, 6, 25)  # in standard errors
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """A rate for each set, with its 90% interval; NaN where the data give none."""
+
+    rate: Floats
+    low: Floats
+    high: Floats
+
+
+def raw_rates(faults: Ints, exposure: Floats) -> Estimates:
+    """Each set's own faults over its own exposure, with the exact Poisson interval."""
+    exposure = np.where(exposure > 0, exposure, np.nan)
+    low = np.where(faults > 0, gammaincinv(np.maximum(faults, 1), _TAILS[0]), 0.0)
+    return Estimates(faults / exposure, low / exposure, gammaincinv(faults + 1, _TAILS[1]) / exposure)
+
+
+def shrunk_rates(faults: Ints, exposure: Floats) -> Estimates:
+    """Gamma-Poisson empirical Bayes: true rates are Gamma(a, a / m), and faults Poisson(rate x exposure).
+
+    Given a and m, a set's rate is Gamma(a + faults, a / m + exposure). A dozen sets leave a and m in
+    doubt, and intervals from the best-fitting pair alone are then too narrow, so the result is averaged
+    over all pairs by their likelihood. The interval is that of the Gamma with the same mean and variance.
+    """
+    seen = exposure > 0
+    rate, low, high = np.full((3, len(faults)), np.nan)
+    if faults[seen].sum() > 0:
+        mean, variance = _posterior(faults[seen].astype(float), exposure[seen])
+        rate[seen] = mean
+        low[seen], high[seen] = (gammaincinv(mean**2 / variance, tail) * variance / mean for tail in _TAILS)
+    return Estimates(rate, low, high)
+
+
+def _posterior(faults: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    """Mean and variance of each rate, with a flat prior on log m and a unit exponential on the spread."""
+    shapes = _SPREADS[:, None] ** -2
+    centres, errors = _best_means(faults, exposure, shapes)
+    constant = (gammaln(shapes + faults) - gammaln(shapes)).sum(axis=1)
+    constant += np.log(_SPREADS) - _SPREADS + np.log(errors[:, 0])
+
+    def log_likelihood(shape: Floats, mean: Floats) -> Floats:
+        scaled = mean * exposure / shape
+        return (faults * np.log(scaled) - (shape + faults) * np.log1p(scaled)).sum(axis=1)
+
+    profile = constant + log_likelihood(shapes, centres)
+    total, first, second = 0.0, np.zeros(len(faults)), np.zeros(len(faults))
+    for index in np.flatnonzero(profile > profile.max() - 15):
+        shape = shapes[index]
+        means = centres[index] * np.exp(errors[index] * _MEAN_NODES[:, None])
+        weights = np.exp(constant[index] + log_likelihood(shape, means) - profile.max())
+        scale = 1 / (shape / means + exposure)
+        total += weights.sum()
+        first += (shape + faults) * (weights @ scale)
+        second += (shape + faults) * (shape + faults + 1) * (weights @ scale**2)
+    return first / total, second / total - (first / total) ** 2
+
+
+def _best_means(faults: Floats, exposure: Floats, shapes: Floats) -> tuple[Floats, Floats]:
+    """For each shape, the most likely mean rate and the standard error of its logarithm."""
+    mean = np.full(shapes.shape, faults.sum() / exposure.sum())
+    for _ in range(100):
+        weight = 1 / (shapes + mean * exposure)
+        last, mean = mean, (weight @ faults / (weight @ exposure))[:, None]
+        if np.allclose(last, mean, rtol=1e-4, atol=0):
+            break
+    expected = mean * exposure
+    information = (shapes * expected / (shapes + expected)).sum(axis=1, keepdims=True)
+    return mean, information**-0.5
+
+
+def shrunk_means(values: Floats, group: Ints, groups: int) -> Floats:
+    """Each group's mean, drawn toward the overall mean as far as chance explains the difference.
+
+    This is Buehlmann-Straub credibility. A group with no values gets the overall mean.
+    """
+    count = np.bincount(group, minlength=groups)
+    own = np.bincount(group, values, groups) / np.maximum(count, 1)
+    overall, present = values.mean(), np.count_nonzero(count)
+    if present < 2 or len(values) == present:
+        return np.full(groups, overall)
+    within = ((values - own[group]) ** 2).sum() / (len(values) - present)
+    excess = (count * (own - overall) ** 2).sum() - (present - 1) * within
+    between = excess / (len(values) - (count**2).sum() / len(values))
+    if between <= 0:
+        return np.full(groups, overall)
+    trust = np.where(count > 0, between / (between + within / np.maximum(count, 1)), 0.0)
+    return trust * own + (1 - trust) * np.average(own, weights=trust)

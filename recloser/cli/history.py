@@ -1,0 +1,223 @@
+"""`recloser history` and `recloser rates`: what outage logs hold, and the rates that follow."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from recloser.cli.output import (
+    DEFAULT_STUDY,
+    JsonOption,
+    StudyArgument,
+    say,
+    show_json,
+    show_table,
+    show_warnings,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tasks.outages.summary import Summary, Totals
+    from tasks.study.study import Study
+
+SetAsideOption = Annotated[
+    Path | None,
+    typer.Option(
+        help="Write each row that is not used, with its reason, to this CSV file.", show_default=False
+    ),
+]
+_MOST_SETS_SHOWN = 40
+
+
+def history(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Outage logs, or a folder of them, or a study folder."),
+    ],
+    sheet: Annotated[
+        str | None, typer.Option(help="The sheet that holds the log.", show_default=False)
+    ] = None,
+    study: Annotated[
+        Path | None,
+        typer.Option(
+            help="Read the logs by the study.toml in this folder. Default: that of the study they lie in.",
+            show_default=False,
+        ),
+    ] = None,
+    set_aside: SetAsideOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show what outage logs hold: sustained, unplanned events, and the rows left out."""
+    from tasks.outages import summary
+    from tasks.outages.files import locate_logs
+    from tasks.outages.history import read_history
+    from tasks.settings import Settings
+    from tasks.settings.read import read_settings
+
+    paths, folder, warnings = locate_logs(files, study)
+    settings = read_settings(folder) if folder else Settings()
+    outages = settings.outages if sheet is None else settings.outages.model_copy(update={"sheet": sheet})
+    found = read_history(paths, outages)
+    events, aside = found.events, found.ledger.frame()
+    _save(aside, set_aside, list(paths.values()))
+    whole, ordinary = summary.totals(events), summary.ordinary_totals(events)
+    result: dict[str, Any] = {
+        **whole,
+        "excluded": summary.excluded(aside),
+        "rows_read": found.ledger.rows_read,
+        "rows_used": int(found.ledger.used.sum()),
+        "without_major_event_days": ordinary,
+        "major_event_days": summary.major_days(events),
+        "simulated": settings.study.simulated,
+        "warnings": [*warnings, *found.warnings],
+    }
+    show_warnings(result["warnings"])
+    if as_json:
+        show_json(result)
+        return
+    if folder:
+        say(f"Read by the settings of {folder}." + " The data are SIMULATED." * settings.study.simulated)
+    if len(events):
+        first, last = events["start"].agg(["min", "max"])
+        say(f"Events on {events['feeder'].nunique():,} feeders, from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")
+    _show_totals(whole, ordinary, result["major_event_days"])
+    _show_rows(result, set_aside)
+
+
+def rates(
+    study: StudyArgument = DEFAULT_STUDY, set_aside: SetAsideOption = None, as_json: JsonOption = False
+) -> None:
+    """Estimate each feeder set's failure rates from the study's outage logs."""
+    from tasks.outages import estimate_rates, outage_files
+    from tasks.study.read import read_study
+
+    read = read_study(study, need_customers=False)
+    estimate = estimate_rates(read)
+    _save(estimate.set_aside, set_aside, outage_files(study))
+    warnings = [*read.warnings, *estimate.warnings]
+    if not estimate.summary["files"]:
+        warnings.append(f"There is no outage log in {study / 'outages'}, so the default rates hold.")
+    show_warnings(warnings)
+    sets: dict[str, dict[str, Any]] = {
+        row.pop("set"): {str(key): None if math.isnan(value) else value for key, value in row.items()}
+        for row in estimate.rates.to_dict("records")
+    }
+    if as_json:
+        show_json(
+            {
+                "sets": sets,
+                **estimate.summary,
+                "simulated": read.settings.study.simulated,
+                "warnings": warnings,
+            }
+        )
+    elif estimate.summary["files"]:
+        _show_rates(read, sets, estimate.summary)
+        _show_rows(estimate.summary, set_aside)
+
+
+def _save(set_aside: "pd.DataFrame", path: Path | None, logs: list[Path]) -> None:
+    from tasks.outages.files import FOLDER
+    from tasks.problems import InputError, Problem
+    from tasks.tables.write import write_csv
+
+    if path is None:
+        return
+    target = path.resolve()
+    if any(
+        target == log.resolve() or (log.parent.name == FOLDER and log.resolve().parent in target.parents)
+        for log in logs
+    ):
+        cause = "A file here would replace a log, or be read as one."
+        raise InputError(
+            [Problem(cause, str(path), remedy="Give --set-aside a path outside the logs' folder.")]
+        )
+    try:
+        write_csv(set_aside, path)
+    except OSError as error:
+        remedy = "Check that its folder exists, and close any program that has it open."
+        cause = f"The file cannot be written ({error.strerror or error})."
+        raise InputError([Problem(cause, str(path), remedy=remedy)]) from None
+
+
+def _show_totals(whole: "Totals", ordinary: "Totals", major_days: list[str]) -> None:
+    from tasks.problems import some
+
+    rows = [
+        ("Events", whole["events"], ordinary["events"]),
+        ("Customers interrupted", whole["customers_interrupted"], ordinary["customers_interrupted"]),
+        (
+            "Customers interrupted again",
+            whole["customers_reinterrupted"],
+            ordinary["customers_reinterrupted"],
+        ),
+        ("Customer-minutes", whole["customer_minutes"], ordinary["customer_minutes"]),
+    ]
+    show_table(
+        ("Sustained and unplanned", "All days", "Without major event days"),
+        [(name, f"{a:,}", f"{b:,}") for name, a, b in rows if a or "again" not in name],
+    )
+    say(f"Major event days: {some(major_days) or 'none'}.")
+
+
+def _show_rows(account: Mapping[str, Any], saved: Path | None) -> None:
+    from tasks.outages.ledger import REASONS
+
+    say(f"Rows: {account['rows_read']:,} read, {account['rows_used']:,} used.")
+    if account["excluded"]:
+        say(f"Set aside: {_listed(account['excluded'], REASONS)}.")
+        say(f"They are listed in {saved}." if saved else "--set-aside FILE lists them row by row.")
+
+
+def _listed(counts: Mapping[str, int], words: Mapping[str, str]) -> str:
+    return "; ".join(f"{count:,} {words[key]}" for key, count in counts.items())
+
+
+def _show_rates(study: "Study", sets: dict[str, dict[str, Any]], summary: "Summary") -> None:
+    from model.units import KM_PER
+    from tasks.outages.classify import NOT_IN_RATES, RULES
+
+    if not (period := summary["period"]):
+        return
+    unit, km = study.units, KM_PER[study.units]
+    simulated = " SIMULATED" * study.settings.study.simulated
+    say(
+        f"{study.name}: {period['years']:.1f} years of{simulated} history, {period['start']} to {period['end']}."
+    )
+
+    def rate(value: float | None) -> str:
+        return "-" if value is None else f"{value * km:.3f}"
+
+    busiest = sorted(sets, key=lambda name: -sets[name]["faults"])[:_MOST_SETS_SHOWN]
+    say(f"Faults per {unit} and year on the main line, with the lateral rate beside it:")
+    show_table(
+        ("Set", "Faults", "Raw", "Rate", "90% interval", "Lateral", "Repair h"),
+        [
+            (
+                name,
+                f"{row['faults']:,}",
+                rate(row["raw_rate"]),
+                rate(row["failure_rate"]),
+                "-" if row["low"] is None else f"{rate(row['low'])}-{rate(row['high'])}",
+                rate(row["lateral_failure_rate"]),
+                "-" if row["repair_hours"] is None else f"{row['repair_hours']:.1f}",
+            )
+            for name, row in sets.items()
+            if name in busiest
+        ],
+    )
+    if len(sets) > len(busiest):
+        say(f"These are the {len(busiest)} sets with most faults; --json gives all {len(sets):,}.")
+    if backtest := summary["backtest"]:
+        say(
+            f"Backtest on {backtest['year']}: {backtest['predicted']:,.0f} faults predicted, {backtest['faults']:,} "
+            f"seen. Error per set: {backtest['rmse']:.2f} shrunk, {backtest['rmse_raw']:.2f} raw, "
+            f"{backtest['rmse_pooled']:.2f} with one rate for all."
+        )
+    _show_totals(summary["history"], summary["history_without_major_event_days"], summary["major_event_days"])
+    say(f"Main line or lateral was decided for {_listed(summary['classified'], RULES)}.")
+    if summary["not_in_rates"]:
+        say(f"In no line rate: {_listed(summary['not_in_rates'], NOT_IN_RATES)}.")

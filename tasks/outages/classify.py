@@ -1,0 +1,157 @@
+"""Whether each fault was on the main line or a lateral, and which of them count toward the rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from model.arrays import Flags, Floats, Ints
+from tasks.outages.plant import Plant
+from tasks.outages.vocabulary import Part
+from tasks.problems import some
+from tasks.settings.reading import RateSettings
+
+# Stored in runs and printed as JSON keys, so these names stay.
+RULES = {
+    "setting": "by a setting",
+    "equipment": "by the equipment that failed",
+    "section": "by the section",
+    "device": "by the device that opened",
+    "customer_share": "by the share of customers",
+    "assumed": "assumed",
+}
+NOT_IN_RATES = {
+    "transformer": "outages of transformers that loads.csv models",
+    "service": "outages of secondaries and services",
+    "rate_given": "faults where the study gives the rate",
+    "no_length": "faults on a part of a feeder that has no length in the study",
+    "major_event_day": "faults on major event days",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """By event, but for `km`."""
+
+    feeder: Ints
+    section: Ints
+    part: Ints
+    rule: Ints  # index into RULES
+    line: Ints  # the rate that it counts toward: 0 for the main line and 1 for laterals
+    omitted: Ints  # index into NOT_IN_RATES, or -1 where it counts
+    km: Floats  # exposed, by feeder and line
+    warnings: list[str]
+
+    @property
+    def counted(self) -> Flags:
+        return self.omitted < 0
+
+
+def classify(events: pd.DataFrame, feeder: Ints, plant: Plant, settings: RateSettings) -> Classes:
+    section = plant.section_index(events["section"], feeder)
+    part, rule = _parts(events, feeder, section, plant, settings)
+    line = (part != Part.MAIN).astype(np.int64)
+    modelled = (part == Part.TRANSFORMER) & (plant.transformer_failures.sum(axis=1)[feeder] > 0)
+    of_lines = ~modelled & (part != Part.SERVICE)
+
+    # Sections with a rate of their own give neither faults nor km. But where some of a feeder's faults
+    # have no section they cannot be told apart, and then all its faults go over all its km.
+    unplaced = np.zeros(plant.km.shape, bool)
+    unplaced[feeder[of_lines & (section < 0)], line[of_lines & (section < 0)]] = True
+    km = np.where(unplaced & (plant.km_without_rate > 0), plant.km, plant.km_without_rate)
+    if settings.all_main_line:
+        km[:, 1] = 0
+    no_length = plant.km[feeder, line] == 0
+    given = ~no_length & (
+        (plant.km_without_rate[feeder, line] == 0) | (plant.has_rate[section] & ~unplaced[feeder, line])
+    )
+    stormy = events["major_event_day"].to_numpy() & (not settings.include_major_event_days)
+    omitted = np.select(
+        [modelled, part == Part.SERVICE, given, no_length, stormy], range(len(NOT_IN_RATES)), -1
+    )
+    warnings = _warnings(
+        events, feeder, section, rule, (omitted == list(NOT_IN_RATES).index("no_length")), line, plant
+    )
+    return Classes(feeder, section, part, rule, line, omitted, km, warnings)
+
+
+def _parts(
+    events: pd.DataFrame, feeder: Ints, section: Ints, plant: Plant, settings: RateSettings
+) -> tuple[Ints, Ints]:
+    """Each event's part, from the first of `RULES` that says anything."""
+
+    def of_sections(at: Ints) -> Ints:
+        return np.where(at < 0, Part.UNKNOWN, np.where(plant.main[at], Part.MAIN, Part.LATERAL))
+
+    by_setting, by_device, failed = (
+        events[name].to_numpy() for name in ("by_setting", "by_device", "failed")
+    )
+    # A transformer's own fuse is no lateral fuse, whatever section the transformer hangs on.
+    failed = np.where((failed == Part.UNKNOWN) & (by_device >= Part.TRANSFORMER), by_device, failed)
+    modelled = (failed == Part.TRANSFORMER) & (plant.transformer_failures.sum(axis=1)[feeder] > 0)
+    # Where it is no fault of its own kind, a transformer that trips a breaker acts as a main-line fault.
+    failed = np.where((by_device == Part.MAIN) & ~modelled, Part.UNKNOWN, failed)
+    if settings.all_main_line:
+        by_setting = np.where((by_setting == Part.UNKNOWN) & ~modelled, Part.MAIN, by_setting)
+    # Some logs name the device after the section that it stands on.
+    unplaced = (section < 0) & (by_device == Part.UNKNOWN)
+    by_device = np.where(
+        unplaced, of_sections(plant.section_index(events["device"].where(unplaced), feeder)), by_device
+    )
+
+    evidence = [
+        by_setting,
+        failed,
+        of_sections(section),
+        by_device,
+        _by_share(events, feeder, plant, settings),
+    ]
+    says = [each != Part.UNKNOWN for each in evidence]
+    return np.select(says, evidence, Part.MAIN), np.select(says, range(len(evidence)), len(evidence))
+
+
+def _by_share(events: pd.DataFrame, feeder: Ints, plant: Plant, settings: RateSettings) -> Ints:
+    least = settings.main_line_share * plant.customers
+    if "main_line_share" not in settings.model_fields_set:
+        # On a small feeder one lateral can hold more than the usual share: go halfway from it to a whole zone.
+        zone = plant.customers / [each.existing_reclosers + 1 for each in plant.feeders]
+        large = (plant.largest_lateral >= least) & (plant.largest_lateral < zone)
+        least = np.where(large, (plant.largest_lateral + zone) / 2, least)
+    customers = events["customers"].to_numpy()
+    known = (plant.customers[feeder] > 0) & ~np.isnan(customers)
+    return np.where(known, np.where(customers >= least[feeder] - 1e-9, Part.MAIN, Part.LATERAL), Part.UNKNOWN)
+
+
+def _warnings(
+    events: pd.DataFrame, feeder: Ints, section: Ints, rule: Ints, no_length: Flags, line: Ints, plant: Plant
+) -> list[str]:
+    def feeders(where: Flags) -> str:
+        return some(plant.feeders[at].id for at in np.unique(feeder[where]))
+
+    warnings = []
+    if (assumed := rule == list(RULES).index("assumed")).any():
+        warnings.append(
+            f"{assumed.sum():,} event(s) are assumed to be main-line faults: no section, device or customer count "
+            "decides. If the logs hold only such faults, set all_main_line = true under [rates]; if not, the "
+            "main-line rates are too high."
+        )
+    has_network = np.array([each.network is not None for each in plant.feeders])[feeder]
+    if (lost := has_network & (section < 0) & events["section"].notna().to_numpy()).any():
+        warnings.append(
+            f"{lost.sum():,} event(s) name a section that their feeder does not have, and are judged without it: "
+            f"{some(events.loc[lost, 'section'].unique())}."
+        )
+    for index, (words, remedy) in enumerate((("main-line", "main line"), ("lateral", "lateral length"))):
+        if (where := no_length & (line == index)).any():
+            warnings.append(
+                f"{where.sum():,} {words} fault(s) are in no rate, because the study gives their feeders no "
+                f"{remedy}: {feeders(where)}."
+            )
+    if (
+        many := (events["customers"].to_numpy() > 2 * plant.customers[feeder]) & (plant.customers[feeder] > 0)
+    ).sum() > 0.05 * len(events):
+        warnings.append(
+            f"{many.sum():,} event(s) interrupt over twice the customers that the study gives their feeder. "
+            f"Check the customers of {feeders(many)}."
+        )
+    return warnings

@@ -1,0 +1,188 @@
+"""From a study's outage logs to a main-line and a lateral failure rate for each of its sets."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from model.arrays import Ints
+from model.observation import Observation, observe
+from tasks.outages import summary
+from tasks.outages.classify import NOT_IN_RATES, RULES, classify
+from tasks.outages.files import FOLDER, logs_in
+from tasks.outages.fit import Fit
+from tasks.outages.history import History, read_history
+from tasks.outages.ledger import entries
+from tasks.outages.plant import Plant
+from tasks.outages.summary import Period, Summary, UnknownFeeder
+from tasks.outages.unknown import listed, unknown_feeders
+from tasks.outages.vocabulary import Part
+from tasks.problems import InputError, Problem, some
+from tasks.study.study import Study
+
+_PARTS = [part.name.lower() for part in Part if part != Part.UNKNOWN]
+_EVENT_TYPES = {
+    **dict.fromkeys(("feeder", "set", "event"), "str"),
+    "start": "datetime64[s]",
+    **dict.fromkeys(
+        ("duration_minutes", "customers", "customers_reinterrupted", "customer_minutes"), "float64"
+    ),
+    "major_event_day": "bool",
+    **dict.fromkeys(("part", "rule", "not_in_rates", "cause", "device", "section", "file"), "str"),
+    **dict.fromkeys(("row", "steps"), "int64"),
+}
+_RATE_TYPES = {
+    "set": "str",
+    "feeders": "int64",
+    **{
+        prefix + name: "int64" if name == "faults" else "float64"
+        for prefix in ("", "lateral_")
+        for name in ("faults", "km_years", "raw_rate", "failure_rate", "low", "high")
+    },
+    "repair_hours": "float64",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RateEstimate:
+    """What a study's logs say. docs/outages.md and docs/rates.md describe the columns."""
+
+    events: pd.DataFrame  # one row for each event on a feeder of the study, within the period
+    set_aside: pd.DataFrame  # file, row, reason and detail of every other row
+    rates: pd.DataFrame  # one row for each set, or none without logs; NaN where the default holds
+    summary: Summary
+    warnings: tuple[str, ...]
+
+
+def estimate_rates(study: Study) -> RateEstimate:
+    """Raises `InputError` if the logs cannot be read, or say nothing of this study."""
+    paths, warnings = logs_in(study.folder / FOLDER, study.folder)
+    if not paths:
+        return _without_rates(None, warnings)
+    known = [feeder.id for feeder in study.feeders]
+    history = read_history(paths, study.settings.outages, known)
+    warnings += history.warnings
+    if history.events.empty:
+        warnings.append("The logs hold no sustained, unplanned outage, so the default rates hold.")
+        return _without_rates(history, warnings)
+
+    settings, plant = study.settings.rates, Plant(study.sets)
+    feeder = plant.feeder_index(history.events["feeder"].cat.categories)[history.events["feeder_code"]]
+    observation = observe(history.logged_days, settings.start, settings.end, settings.gaps)
+    inside = observation.covers(history.events["day"].to_numpy())
+    if not inside.any():
+        first, last = history.events["start"].agg(["min", "max"])
+        cause = f"No event lies in the period that [rates] sets: the logs run from {first:%Y-%m-%d} to {last:%Y-%m-%d}."
+        raise InputError([Problem(cause, "study.toml", remedy="Correct start, end or gaps.")])
+    history.set_aside_events(~inside, "outside_period", "By start, end or gaps under [rates].")
+    unknown = _set_aside_unknown(history, feeder, inside, known, warnings)
+    warnings += _period_warnings(observation)
+
+    kept = inside & (feeder >= 0)
+    events = history.events[kept].reset_index(drop=True)
+    classes = classify(events, feeder[kept], plant, settings)
+    fit = Fit(events, classes, plant, observation.years, settings)
+    set_ids = [feeder_set.id for feeder_set in study.sets]
+    rates = pd.DataFrame({"set": set_ids, "feeders": np.bincount(plant.set_of), **fit.columns()})
+    events = events.assign(
+        set=_named(fit.set_of, set_ids),
+        part=_named(classes.part, _PARTS),
+        rule=_named(classes.rule, RULES),
+        not_in_rates=_named(classes.omitted, NOT_IN_RATES),
+    )[list(_EVENT_TYPES)].astype(_EVENT_TYPES)
+    set_aside = history.ledger.frame()
+    found = _summary(history, events, set_aside)
+    found["classified"] = _counts(classes.rule, RULES)
+    found["parts"] = _counts(classes.part, _PARTS)
+    found["not_in_rates"] = _counts(classes.omitted, NOT_IN_RATES)
+    found["period"] = _period(observation)
+    found["unknown_feeders"] = unknown
+    found["backtest"] = fit.backtest()
+    return RateEstimate(
+        events, set_aside, rates.astype(_RATE_TYPES), found, (*warnings, *classes.warnings, *fit.warnings)
+    )
+
+
+def _without_rates(history: History | None, warnings: list[str]) -> RateEstimate:
+    events, rates = (pd.DataFrame(columns=list(types)).astype(types) for types in (_EVENT_TYPES, _RATE_TYPES))
+    set_aside = history.ledger.frame() if history else entries("", [], "", "")
+    return RateEstimate(events, set_aside, rates, _summary(history, events, set_aside), tuple(warnings))
+
+
+def _summary(history: History | None, events: pd.DataFrame, set_aside: pd.DataFrame) -> Summary:
+    return Summary(
+        files=list(history.files) if history else [],
+        rows_read=history.ledger.rows_read if history else 0,
+        rows_used=int(events["steps"].sum()),
+        excluded=summary.excluded(set_aside),
+        classified={},
+        parts={},
+        not_in_rates={},
+        period=None,
+        history=summary.totals(events),
+        history_without_major_event_days=summary.ordinary_totals(events),
+        major_event_days=summary.major_days(events),
+        unknown_feeders=[],
+        backtest=None,
+    )
+
+
+def _set_aside_unknown(
+    history: History, feeder: Ints, inside: np.ndarray, known: list[str], warnings: list[str]
+) -> list[UnknownFeeder]:
+    strangers = history.events.loc[inside & (feeder < 0), ["feeder", "steps"]]
+    if strangers.empty:
+        return []
+    unknown = unknown_feeders(strangers.groupby("feeder", observed=True)["steps"].sum(), known)
+    remedy = "If they are the study's feeders under other names, list them in rename_feeders under [outages]."
+    if len(strangers) == inside.sum():
+        cause = f"No event is on a feeder of the study. The logs have {listed(unknown)}; the study has {some(known)}."
+        raise InputError([Problem(cause, FOLDER, remedy=f"{remedy} Otherwise remove the logs.")])
+    details = {each["feeder"]: listed([each]) for each in unknown}
+    names = history.ledger.rows["feeder"]
+    by_code = [details.get(name, "") for name in names.cat.categories]
+    history.set_aside_events(feeder < 0, "unknown_feeder", _named(names.cat.codes.to_numpy(), by_code))
+    warnings.append(
+        f"{strangers['steps'].sum():,} row(s) are set aside because the study lacks their {len(unknown):,} "
+        f"feeder(s): {listed(unknown)}. {remedy}"
+    )
+    return unknown
+
+
+def _period(observation: Observation) -> Period:
+    first, last = observation.days[[0, -1]].astype("datetime64[D]")
+    gaps = sorted(observation.counted_gaps + observation.skipped_gaps)
+    years = sum(observation.years.values())
+    return Period(start=str(first), end=str(last), years=years, gaps=[[str(a), str(b)] for a, b in gaps])
+
+
+def _period_warnings(observation: Observation) -> list[str]:
+    warnings = []
+    if observation.skipped_gaps:
+        warnings.append(
+            f"The logs have no row {some(f'from {a} to {b}' for a, b in observation.skipped_gaps)}, so that time "
+            "does not count as observed. Add the missing export, look for a mistyped year, or set start, end or "
+            "gaps under [rates]."
+        )
+    if observation.counted_gaps:
+        warnings.append(
+            f"The logs have no row {some(f'from {a} to {b}' for a, b in observation.counted_gaps)}, which counts "
+            "as a time without faults. If an export is missing, the rates are too low: add it, or list the time "
+            "in gaps under [rates]."
+        )
+    if len(observation.days) < 330:
+        warnings.append(
+            f"The logs cover only {len(observation.days)} day(s). Faults come in seasons, so rates from part of "
+            "a year can be far off. If the logs cover more, set start and end under [rates]."
+        )
+    return warnings
+
+
+def _named(codes: Ints, names: Iterable[str]) -> pd.Series:
+    return pd.Series(pd.array(list(names), dtype="str").take(codes, allow_fill=True))
+
+
+def _counts(codes: Ints, names: Iterable[str]) -> dict[str, int]:
+    counts = np.bincount(codes[codes >= 0])
+    return {name: int(count) for name, count in zip(names, counts, strict=False) if count}

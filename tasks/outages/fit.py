@@ -1,0 +1,170 @@
+"""Rates and repair times by set from classified events, and how well they would have predicted."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from model.arrays import Flags, Floats, Ints
+from model.observation import year_of
+from model.rates import raw_rates, shrunk_means, shrunk_rates
+from tasks.outages.classify import Classes
+from tasks.outages.history import LONGEST_CREDIBLE_MINUTES
+from tasks.outages.plant import Plant
+from tasks.outages.summary import Backtest
+from tasks.outages.vocabulary import Part
+from tasks.problems import some
+from tasks.settings.reading import RateSettings
+
+_PREFIXES = ("", "lateral_")
+_FEWEST_REPAIRS = 5
+_UNLIKELY_QUIET = 15  # faults expected of a feeder that has none
+
+
+class Fit:
+    """The faults and the km of each set. What is doubtful about them gathers in `warnings`."""
+
+    def __init__(
+        self,
+        events: pd.DataFrame,
+        classes: Classes,
+        plant: Plant,
+        years: dict[int, float],
+        settings: RateSettings,
+    ) -> None:
+        self.events, self.classes, self.plant, self.years, self.settings = (
+            events,
+            classes,
+            plant,
+            years,
+            settings,
+        )
+        self.sets = int(plant.set_of.max()) + 1
+        self.set_of = plant.set_of[classes.feeder]
+        self.km = np.array([np.bincount(plant.set_of, km, self.sets) for km in classes.km.T])
+        self.warnings: list[str] = []
+        # Transformer outages that the logs do not mark look just like lateral faults.
+        self.unmarked = plant.transformer_failures.any() and not (classes.part == Part.TRANSFORMER).any()
+
+    def _faults(self, among: Flags) -> Ints:
+        """By line, then set."""
+        cell = (self.classes.line * self.sets + self.set_of)[among & self.classes.counted]
+        return np.bincount(cell, minlength=2 * self.sets).reshape(2, -1)
+
+    def columns(self) -> dict[str, np.ndarray]:
+        faults = self._faults(np.ones(len(self.events), bool))
+        exposure = self.km * sum(self.years.values())
+        method = shrunk_rates if self.settings.method == "shrunk" else raw_rates
+        columns = {}
+        for line, prefix in enumerate(_PREFIXES):
+            found = method(faults[line], exposure[line])
+            share = self._share_of_lines(int(faults[line].sum())) if line else 1.0
+            if not faults[line].any():
+                share = np.nan
+                if exposure[line].any():
+                    words = ("main-line", "lateral")[line]
+                    self.warnings.append(
+                        f"The logs hold no {words} fault, so the default {words} rate holds."
+                    )
+            columns |= {
+                f"{prefix}faults": faults[line],
+                f"{prefix}km_years": exposure[line],
+                f"{prefix}raw_rate": raw_rates(faults[line], exposure[line]).rate,
+                f"{prefix}failure_rate": found.rate * share,
+                f"{prefix}low": found.low * share,
+                f"{prefix}high": found.high * share,
+            }
+        self._check_quiet_feeders(faults, exposure)
+        return columns | {"repair_hours": self._repair_hours()}
+
+    def _share_of_lines(self, lateral_faults: int) -> float:
+        """The share of the lateral faults that is left once unmarked transformer outages are taken off."""
+        exposed = self.classes.km[:, 1] > 0
+        expected = self.plant.transformer_failures[exposed, 1].sum() * sum(self.years.values())
+        if not (self.unmarked and self.settings.deduct_transformers and lateral_faults and expected >= 3):
+            return 1.0
+        said = (
+            f"The logs mark no transformer outage, though loads.csv expects {expected:,.0f} in the period, "
+            f"beside {lateral_faults:,} lateral fault(s) in the logs. "
+        )
+        remedy = (
+            " Mark them with transformer under [outages], or set deduct_transformers = false under [rates] if "
+            "the logs leave them out."
+        )
+        if expected > 0.8 * lateral_faults:
+            self.warnings.append(f"{said}Any that are among those are counted twice.{remedy}")
+            return 1.0
+        self.warnings.append(
+            f"{said}They are taken to be among those, and come off the lateral rates.{remedy}"
+        )
+        return float(1 - expected / lateral_faults)
+
+    def _check_quiet_feeders(self, faults: Ints, exposure: Floats) -> None:
+        """A district whose export is missing looks like feeders that never fail."""
+        pooled = faults.sum(axis=1) / np.maximum(exposure.sum(axis=1), 1e-12)
+        expected = self.classes.km @ pooled * sum(self.years.values())
+        quiet = np.bincount(self.classes.feeder, minlength=len(expected)) == 0
+        # Rates differ between feeders, so allow each a rate drawn from an exponential distribution.
+        by_chance = (1 / (1 + expected))[expected > 0].sum()
+        many = (quiet & (expected > 0)).sum() > 1.5 * by_chance + 3 * np.sqrt(by_chance)
+        named = quiet & (expected > (0 if many else _UNLIKELY_QUIET))
+        if named.any():
+            names = some(
+                self.plant.feeders[at].id for at in np.flatnonzero(named)[np.argsort(-expected[named])]
+            )
+            self.warnings.append(
+                f"The logs have no event on {named.sum():,} feeder(s) where {expected[named].sum():,.0f} faults "
+                f"would be usual: {names}. They count as quiet. If the logs do not cover them, give them a "
+                "failure_rate in feeders.csv."
+            )
+
+    def _repair_hours(self) -> Floats:
+        """From line faults that lasted until the repair; switching ends the others sooner."""
+        classes, plant = self.classes, self.plant
+        hours = self.events["duration_minutes"].to_numpy() / 60
+        lateral, placed = classes.part == Part.LATERAL, classes.section >= 0
+        usable = (classes.part <= Part.LATERAL) & (hours <= LONGEST_CREDIBLE_MINUTES / 60)
+        usable &= self.settings.include_major_event_days | ~self.events["major_event_day"].to_numpy()
+        shows = plant.shows_repair_time[classes.section] if placed.any() else placed
+        usable &= np.where(placed, shows, lateral | ~plant.switchable[classes.feeder])
+        if self.unmarked and self.settings.deduct_transformers:
+            anywhere = plant.transformer_failures[classes.feeder, classes.line] > 0
+            usable &= np.where(placed, plant.transformer_rate[classes.section] == 0, ~anywhere)
+        if usable.sum() < _FEWEST_REPAIRS:
+            return np.full(self.sets, np.nan)
+        if self.settings.method == "shrunk":
+            return shrunk_means(hours[usable], self.set_of[usable], self.sets)
+        own = pd.Series(hours[usable]).groupby(self.set_of[usable]).mean()
+        return own.reindex(range(self.sets)).to_numpy()
+
+    def backtest(self) -> Backtest | None:
+        """On the last calendar year of which at least half was observed, if as much was before it."""
+        last = max((year for year, share in self.years.items() if share >= 0.5), default=0)
+        before = sum(share for year, share in self.years.items() if year < last)
+        year = year_of(self.events["day"].to_numpy())
+        past, actual = self._faults(year < last), self._faults(year == last).sum(axis=0)
+        if before < 0.5 or not past.any():
+            return None
+        exposed = self.km.sum(axis=0) > 0
+
+        def predicted(rates: Callable[[Ints, Floats], Floats | float]) -> Floats:
+            lines = [
+                np.nan_to_num(rates(n, km * before)) * km
+                for n, km in zip(past, self.km, strict=True)
+                if n.any()
+            ]
+            return np.sum(lines, axis=0) * self.years[last]
+
+        def error(prediction: Floats) -> float:
+            return float(np.sqrt(np.mean((prediction - actual)[exposed] ** 2)))
+
+        shrunk = predicted(lambda faults, exposure: shrunk_rates(faults, exposure).rate)
+        return Backtest(
+            year=last,
+            sets=int(exposed.sum()),
+            faults=int(actual.sum()),
+            predicted=float(shrunk.sum()),
+            rmse=error(shrunk),
+            rmse_raw=error(predicted(lambda faults, exposure: raw_rates(faults, exposure).rate)),
+            rmse_pooled=error(predicted(lambda faults, exposure: faults.sum() / exposure.sum())),
+        )

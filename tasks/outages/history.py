@@ -1,0 +1,194 @@
+"""What a utility's logs hold: its sustained, unplanned events, and an account of the other rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from model.arrays import Flags, Ints
+from tasks.outages.events import gather_events
+from tasks.outages.ledger import Ledger
+from tasks.outages.log import Log, patterns_for, read_log, settings_for
+from tasks.outages.overlap import settle_overlaps
+from tasks.outages.schema import OUTAGES, OUTAGES_FOR_RATES
+from tasks.outages.vocabulary import Nature
+from tasks.problems import InputError, Problem, some
+from tasks.settings.reading import OutageSettings
+from tasks.tables.files import NoSuchSheet
+from tasks.tables.times import DAY
+from tasks.tables.words import squeeze
+
+LONGEST_CREDIBLE_MINUTES = 60 * 24 * 60
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    files: tuple[str, ...]
+    ledger: Ledger
+    events: pd.DataFrame
+    event_of_row: Ints
+    logged_days: (
+        Ints  # on which the logs have a row of any kind: a planned outage too shows that they were kept
+    )
+    warnings: list[str]
+
+    def set_aside_events(self, where: Flags, reason: str, detail: str | pd.Series) -> None:
+        """Set aside the rows of some events. A Series of details is indexed like the rows."""
+        self.ledger.set_aside(np.append(where, False)[self.event_of_row], reason, detail)
+
+
+def read_history(
+    paths: Mapping[str, Path], settings: OutageSettings, feeders: Sequence[str] | None = None
+) -> History:
+    """Read logs, given by the names that messages call them. With `feeders`, customers may be absent."""
+    logs, warnings = _read_logs(paths, settings, feeders is None)
+    ledger = Ledger(_joined(logs, settings, feeders or ()), [other for log in logs for other in log.others])
+    rows = ledger.rows
+    if rows["offset"].notna().any() and (rows["offset"].isna() & rows["local"].notna()).any():
+        warnings.append(
+            "Some times in the logs state their offset from UTC and others do not; all are read as the clock "
+            "shows them. Set timezone under [outages] to bring them to one clock."
+        )
+
+    ledger.set_aside(rows["filtered"].to_numpy(), "filtered", "By only or skip under [outages].")
+    repeats = rows["repeats"][rows["repeats"] > 0]
+    ledger.set_aside(rows["repeats"].to_numpy() > 0, "duplicate", "See row " + repeats.astype("str") + ".")
+    warnings += settle_overlaps(ledger, settings.export_order == "dates")
+    ledger.set_aside(rows["nature"].to_numpy() == Nature.PLANNED, "planned", rows["cause"])
+    ledger.set_aside(rows["nature"].to_numpy() == Nature.LOSS_OF_SUPPLY, "loss_of_supply", rows["cause"])
+    # Where there is no end time, customer-minutes still give the mean duration.
+    minutes = rows["minutes"].fillna(
+        rows["customer_minutes"].where(lambda given: given > 0) / rows["customers"].where(lambda n: n > 0)
+    )
+    brief = f"Not over {settings.sustained_minutes:g} minutes."
+    ledger.set_aside(minutes.to_numpy() <= settings.sustained_minutes + 1e-6, "momentary", brief)
+    unreadable = ledger.set_aside(rows["trouble"].notna().to_numpy(), "unreadable", rows["trouble"])
+    warnings += _judge_unreadable(logs, rows, unreadable, settings.max_unreadable_share)
+    warnings += _duration_warnings(rows, minutes, ledger.used)
+
+    events, event_of_row = gather_events(rows, ledger.used, settings.count_reinterruptions)
+    warnings += _number_warnings(rows, event_of_row, events)
+    logged = rows["local"].to_numpy()[~rows["filtered"].to_numpy() & ~unreadable]
+    days = np.unique(logged[~np.isnan(logged)] // DAY).astype(np.int64)
+    return History(tuple(paths), ledger, events, event_of_row, days, warnings)
+
+
+def _read_logs(
+    paths: Mapping[str, Path], settings: OutageSettings, need_customers: bool
+) -> tuple[list[Log], list[str]]:
+    schema = OUTAGES if need_customers else OUTAGES_FOR_RATES
+    logs: list[Log] = []
+    problems: list[Problem] = []
+    hits: dict[str, bool] = {}
+    lacking_sheet: list[Problem] = []
+    for file, path in paths.items():
+        own = settings_for(file, settings, schema)
+        try:
+            try:
+                logs.append(read_log(path, file, schema, own, hits))
+            except NoSuchSheet as error:
+                # Sheets are named by year. A workbook with one possible log needs no name, if another has it.
+                if own.sheet != settings.sheet or len(paths) == 1:
+                    raise
+                lacking_sheet += error.problems
+                logs.append(read_log(path, file, schema, own.model_copy(update={"sheet": None}), hits))
+        except InputError as error:
+            problems.extend(error.problems)
+    if not any(squeeze(log.sheet or "") == squeeze(settings.sheet or "") for log in logs):
+        problems += lacking_sheet
+    if problems:
+        raise InputError(dict.fromkeys(problems))
+    warnings = [warning for log in logs for warning in log.warnings]
+    warnings += [label for label, hit in hits.items() if not hit]
+    matched = {pattern for file in paths for pattern in patterns_for(file, settings)}
+    warnings += [f"[outages.files]: no log is named like {p!r}." for p in settings.files if p not in matched]
+    return logs, warnings
+
+
+def _joined(logs: list[Log], settings: OutageSettings, feeders: Sequence[str]) -> pd.DataFrame:
+    """All rows, with one spelling and one code for each feeder and each event number."""
+    rows = pd.concat([log.rows for log in logs], ignore_index=True)
+    file_codes = np.repeat(np.arange(len(logs)), [len(log.rows) for log in logs])
+    codes, spellings = pd.factorize(rows["feeder"])
+    names = _feeder_names(spellings.tolist(), settings.rename_feeders, feeders)
+    name_codes, different = pd.factorize(pd.Index(names, dtype="str"), sort=True)
+    feeder_codes = np.append(name_codes, -1)[codes]
+    on_utc = (rows["offset"].notna() | rows["local"].isna()).all()
+    return rows.assign(
+        file=pd.Categorical.from_codes(file_codes, pd.Index([log.file for log in logs], dtype="str")),
+        feeder=pd.Categorical.from_codes(feeder_codes, different),
+        feeder_code=feeder_codes,
+        event_code=pd.factorize(rows["event"].str.lower())[0],
+        instant=rows["local"] - rows["offset"] if on_utc else rows["local"],
+    )
+
+
+def _feeder_names(spellings: list[str], renames: Mapping[str, str], feeders: Sequence[str]) -> list[str]:
+    """Letter case and spacing make no other feeder, unless the study has two that differ only so."""
+    renamed = {squeeze(old): new for old, new in renames.items()}
+    spellings = [renamed.get(squeeze(spelling), spelling) for spelling in spellings]
+    known: dict[str, list[str]] = {}
+    for feeder in feeders:
+        known.setdefault(squeeze(feeder), []).append(feeder)
+    usual = {squeeze(spelling): spelling for spelling in sorted(spellings, reverse=True)}
+    usual |= {key: same[0] for key, same in known.items()}
+    return [name if len(known.get(squeeze(name), ())) > 1 else usual[squeeze(name)] for name in spellings]
+
+
+def _judge_unreadable(logs: list[Log], rows: pd.DataFrame, unreadable: Flags, most: float) -> list[str]:
+    """Each file is judged alone, so that good years do not hide a bad one."""
+    problems, warnings = [], []
+    file_codes = rows["file"].cat.codes.to_numpy()
+    counts = np.bincount(file_codes[unreadable], minlength=len(logs))
+    totals = np.bincount(file_codes[~rows["filtered"].to_numpy()], minlength=len(logs))
+    for code in np.flatnonzero(counts):
+        log, own = logs[code], rows[unreadable & (file_codes == code)]
+        share = f"{counts[code]:,} of {totals[code]:,} rows cannot be read"
+        if counts[code] > most * totals[code]:
+            numbers = set(own["row"].tolist())
+            problems += [problem for problem in log.examples if problem.row in numbers]
+            remedy = "Mend them, or raise max_unreadable_share under [outages] to go on without them."
+            problems.append(Problem(f"{share}, which is more than {most * 100:g}%.", log.file, remedy=remedy))
+        else:
+            first = own.iloc[0]
+            warnings.append(
+                f"{log.file}: {share} and are set aside. First, row {first['row']}: {first['trouble']}"
+            )
+    if problems:
+        raise InputError(problems)
+    return warnings
+
+
+def _duration_warnings(rows: pd.DataFrame, minutes: pd.Series, used: Flags) -> list[str]:
+    warnings = []
+    if (endless := used & minutes.isna().to_numpy()).any():
+        counts = rows.loc[endless, "file"].value_counts(sort=False)
+        where = some(f"{count:,} in {file}" for file, count in counts.items() if count)
+        warnings.append(
+            f"Rows with no end time or duration are taken as sustained and add no customer-minutes: {where}. "
+            "If momentary interruptions are among them, the rates are too high."
+        )
+    if (long := used & (minutes.to_numpy() > LONGEST_CREDIBLE_MINUTES)).any():
+        first = rows[long].iloc[0]
+        warnings.append(
+            f"{long.sum():,} row(s) last over {LONGEST_CREDIBLE_MINUTES // 1440} days, which suggests a mistyped "
+            f"date (first: {first['file']}, row {first['row']}). They count in the history, not in repair times."
+        )
+    return warnings
+
+
+def _number_warnings(rows: pd.DataFrame, event_of_row: Ints, events: pd.DataFrame) -> list[str]:
+    """A storm's name or a constant in the event column would fold many faults into one."""
+    starts = pd.DataFrame({"event": event_of_row, "start": rows["instant"]})[event_of_row >= 0]
+    starts = starts[events["steps"].to_numpy()[starts["event"]] > 10]
+    crowded = starts.drop_duplicates()["event"].value_counts().loc[lambda count: count > 10]
+    if crowded.sum() <= 0.05 * len(events):
+        return []
+    first = events.iloc[crowded.index[0]]
+    return [
+        f"Event {first['event']!r} on feeder {first['feeder']} has rows that begin at {crowded.iloc[0]:,} different "
+        "times, and counts as one fault. If that column is no number of one fault, list it in ignore_columns "
+        "under [outages]."
+    ]

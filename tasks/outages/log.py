@@ -1,0 +1,236 @@
+"""One outage log, as rows that mean the same whichever system exported them."""
+
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+from model.arrays import Flags, Floats, Ints
+from tasks.outages import vocabulary
+from tasks.outages.clock import Timing, timing
+from tasks.outages.ledger import entries
+from tasks.outages.vocabulary import Nature, Part
+from tasks.problems import Problem
+from tasks.settings.reading import LogSettings, OutageSettings
+from tasks.tables.convert import Conversion, Fault
+from tasks.tables.headers import absent_mappings, fold, meaning
+from tasks.tables.read import Reading, open_table
+from tasks.tables.schema import Schema
+
+_EXAMPLES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """`rows` has one row for each of the file's data rows; `trouble` is set where one cannot be read."""
+
+    file: str
+    sheet: str | None
+    rows: pd.DataFrame
+    others: list[pd.DataFrame]
+    examples: list[Problem]  # of the trouble
+    warnings: list[str]
+
+
+def patterns_for(file: str, settings: OutageSettings) -> list[str]:
+    """The keys of `[outages.files]` that match a log, by its name or its path below outages/."""
+    names = (PurePosixPath(file).name.casefold(), file.casefold().removeprefix("outages/"), file.casefold())
+    return [
+        p for p in settings.files if any(n == p.casefold() or fnmatchcase(n, p.casefold()) for n in names)
+    ]
+
+
+def settings_for(file: str, settings: OutageSettings, schema: Schema) -> LogSettings:
+    """The common settings, with the file's own laid over them. Columns are merged one by one."""
+    own: LogSettings = settings
+    for pattern in patterns_for(file, settings):
+        special = settings.files[pattern]
+        changes = {name: getattr(special, name) for name in special.model_fields_set}
+        remapped = {name.column for key in special.columns if (name := meaning(key, schema))}
+        kept = {
+            k: v for k, v in own.columns.items() if not (n := meaning(k, schema)) or n.column not in remapped
+        }
+        own = own.model_copy(update=changes | {"columns": kept | special.columns})
+    return own
+
+
+def read_log(path: Path, file: str, schema: Schema, settings: LogSettings, hits: dict[str, bool]) -> Log:
+    """`hits` notes, over all logs, whether each value and header that the settings name was ever met."""
+    reading = open_table(path, schema, settings, file)
+    absent = absent_mappings(reading.grid.headers, schema, settings)
+    for header in (header for headers in settings.columns.values() for header in headers):
+        label = f"[outages] columns: no log has a column {header!r}."
+        hits[label] = hits.get(label, False) or header not in absent
+    frame, conversion = reading.convert()
+    times = timing(frame, settings.timezone)
+    warnings = list(reading.warnings)
+    minutes = _minutes(frame, times, conversion, warnings)
+    customers, given = frame["customers"].to_numpy(), frame["customer_minutes"].to_numpy()
+    filtered = reading.filtered(hits)
+    nature = _natures(frame, reading, settings, hits)
+    faults = _faults(reading, conversion, settings, minutes, customers)
+    # Once cells have slipped sideways, none of them can be believed.
+    slipped = np.isin(reading.grid.rows, reading.grid.overlong)
+    has_clock = "start" not in conversion.dates_only
+
+    rows = frame[["row", "feeder", "event", "cause", "device", "section"]].assign(
+        local=np.where(slipped, np.nan, times.local),
+        offset=times.offset,
+        has_clock=has_clock,
+        minutes=np.where(slipped | (minutes < 0), np.nan, minutes),
+        customers=customers,
+        customer_minutes=np.where(slipped, np.nan, np.where(np.isnan(given), customers * minutes, given)),
+        nature=np.where(slipped, Nature.FAULT, nature).astype(np.int8),
+        filtered=filtered & ~slipped,
+        trouble=_trouble(faults, len(frame)),
+        repeats=_repeats(reading, frame, has_clock),
+        **_parts(frame, reading, settings, hits),
+    )
+    if frame.empty:
+        warnings.append(f"{file} has a header and no rows.")
+    elif "customers" not in conversion.chosen:
+        warnings.append(
+            f"{file} has no column of customers interrupted, so its faults are counted but its customers are "
+            'not. If it has one under another name, set columns.customers = "its header" under [outages].'
+        )
+    others = [entries(file, reading.left_out[reason], reason, "") for reason in ("totals", "repeated_header")]
+    matter = ~rows["filtered"].to_numpy() & (rows["nature"].to_numpy() == Nature.FAULT)
+    examples = [problem for fault in faults for problem in fault.problems(reading.grid, matter, _EXAMPLES)]
+    return Log(
+        file,
+        reading.grid.sheet,
+        rows,
+        others,
+        sorted(examples, key=lambda problem: problem.row or 0),
+        warnings,
+    )
+
+
+def _minutes(frame: pd.DataFrame, times: Timing, conversion: Conversion, warnings: list[str]) -> Floats:
+    """Each row's duration: from its start and end, or else as stated."""
+    file, stated = conversion.grid.file, frame["duration_minutes"].to_numpy()
+    elapsed = np.full(len(frame), np.nan) if conversion.dates_only else times.elapsed
+    # A stated duration that is just an hour off knows of a clock change that the times do not show.
+    clock_change = (np.abs(np.abs(stated - elapsed) - 60) <= 1) & np.isnan(times.offset)
+    minutes = np.where(np.isnan(elapsed) | clock_change, stated, elapsed)
+    differing = ~clock_change & (np.abs(stated - elapsed) > 6 + 0.05 * elapsed)
+    if differing.sum() > 0.1 * len(frame):
+        warnings.append(
+            f"{file}: in {differing.sum():,} rows the duration differs from the time between start and end, "
+            f"which is used (first in row {frame['row'].to_numpy()[differing][0]})."
+        )
+    source = conversion.chosen.get("duration_minutes")
+    if source and source.name.vague and np.isnan(elapsed).all() and np.isnan(stated).all():
+        header = conversion.grid.columns[source.at[0]].header
+        warnings.append(
+            f"{file}: the column {header!r} is not read, since its unit is unknown. "
+            f'Set columns.duration_minutes or columns.duration_hours = "{header}" under [outages].'
+        )
+    if "start" in conversion.dates_only:
+        warnings.append(
+            f"{file} gives the day but not the time at which an outage began. If a column has the time, set "
+            'columns.start = ["date header", "time header"] under [outages].'
+        )
+    return minutes
+
+
+def _natures(frame: pd.DataFrame, reading: Reading, settings: LogSettings, hits: dict[str, bool]) -> Ints:
+    by_words = vocabulary.natures(frame["cause"])
+    flag = frame["planned"].fillna(~frame["unplanned"])
+    if settings.planned is None:
+        planned = np.where(flag.isna(), by_words == Nature.PLANNED, flag.to_numpy(bool, na_value=False))
+    else:
+        planned = reading.rule("planned", settings.planned, hits)
+        if not _ruled(reading, settings) & {"planned", "unplanned"}:
+            planned |= flag.to_numpy(bool, na_value=False)
+    supply = by_words == Nature.LOSS_OF_SUPPLY
+    if settings.loss_of_supply is not None:
+        supply = reading.rule("loss_of_supply", settings.loss_of_supply, hits)
+    return np.select([planned, supply], [Nature.PLANNED, Nature.LOSS_OF_SUPPLY], Nature.FAULT)
+
+
+def _ruled(reading: Reading, settings: LogSettings) -> set[str]:
+    """The columns whose values the `planned` rule explains, so that they need not be yes or no."""
+    named = {fold(header) for header in settings.planned or ()}
+    return {
+        column
+        for column, sources in reading.sources.items()
+        if named & {column, *(fold(reading.grid.headers[source.at[0]]) for source in sources)}
+    }
+
+
+def _parts(
+    frame: pd.DataFrame, reading: Reading, settings: LogSettings, hits: dict[str, bool]
+) -> dict[str, Ints]:
+    """What the settings, the device and the failed equipment each say of where a fault was."""
+    by_device = vocabulary.parts_by_device(frame["device"])
+    failed = vocabulary.failed_parts(frame["cause"], frame["equipment"])
+    by_setting = np.full(len(frame), Part.UNKNOWN)
+    rules = {
+        "main_line": Part.MAIN,
+        "lateral": Part.LATERAL,
+        "service": Part.SERVICE,
+        "transformer": Part.TRANSFORMER,
+    }
+    for setting, part in rules.items():
+        if (rule := getattr(settings, setting)) is not None:
+            by_setting[reading.rule(setting, rule, hits)] = part
+            if part >= Part.TRANSFORMER:
+                by_device[by_device == part], failed[failed == part] = Part.UNKNOWN, Part.UNKNOWN
+    found = {"by_setting": by_setting, "by_device": by_device, "failed": failed}
+    return {name: parts.astype(np.int8) for name, parts in found.items()}
+
+
+def _faults(
+    reading: Reading, conversion: Conversion, settings: LogSettings, minutes: Floats, customers: Floats
+) -> list[Fault]:
+    ruled = _ruled(reading, settings) & {"planned", "unplanned"}
+    faults = [fault for fault in conversion.faults if not fault.column or fault.column.name not in ruled]
+    cells = {name: reading.grid.columns[source.at[0]] for name, source in conversion.chosen.items()}
+    if (backwards := minutes < 0).any():
+        remedy = "Correct it, or if the clocks went back in between, set timezone under [outages]."
+        faults.append(Fault(None, cells["end"], backwards, "The outage ends before it starts.", remedy))
+    if "customers" in cells:
+        lacking = np.isnan(customers)
+        for fault in faults:
+            lacking = lacking & ~fault.where
+        faults.append(Fault(None, cells["customers"], lacking, "This cell needs a value.", "Fill it in."))
+    return faults
+
+
+def _trouble(faults: list[Fault], length: int) -> pd.Series:
+    """The first fault of each row that has one, in words."""
+    found = [pd.Series([], dtype="str")]
+    for fault in faults:
+        index = np.flatnonzero(fault.where)
+        if fault.cells is None:
+            found.append(pd.Series(fault.cause, index, dtype="str"))
+        else:
+            values = pd.Series(pd.array(fault.cells.text.take(index), dtype="str"), index).fillna("").str[:80]
+            found.append(f"{fault.cells.header} = '" + values + f"': {fault.cause}")
+    trouble = pd.concat(found)
+    return trouble[~trouble.index.duplicated()].reindex(pd.RangeIndex(length))
+
+
+def _repeats(reading: Reading, frame: pd.DataFrame, has_clock: bool) -> Ints:
+    """For a row that repeats an earlier one in every cell, that row's number; else 0.
+
+    Columns that are not read count too: two steps of a restoration may differ in nothing else. With
+    neither a time of day nor an event number, equal rows may well be two faults.
+    """
+    telling: Flags = frame["event"].notna().to_numpy() | has_clock
+    index = np.flatnonzero(frame.duplicated(["start", "customers"], keep=False).to_numpy() & telling)
+    group = np.zeros(len(index), np.int64)
+    for cells in reading.grid.columns:
+        codes = cells.take(index).text.dictionary_encode().indices.fill_null(-1).to_numpy()
+        group = pd.factorize(group * (len(index) + 1) + codes + 1)[0]
+        shared = np.bincount(group)[group] > 1
+        index, group = index[shared], group[shared]
+        group = pd.factorize(group)[0]
+    numbers = reading.grid.rows[index]
+    original = numbers[np.unique(group, return_index=True)[1]][group]
+    repeats = np.zeros(len(frame), np.int64)
+    repeats[index] = np.where(original == numbers, 0, original)
+    return repeats

@@ -1,0 +1,125 @@
+"""Events that are in more than one export: the later export's rows hold."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from model.arrays import Flags, Ints
+from tasks.outages.events import SAME_EVENT_SECONDS
+from tasks.outages.ledger import Ledger
+from tasks.tables.times import DAY
+
+_CLOSE_SECONDS = 3600
+_COMPARED = ["instant", "minutes", "customers", "customer_minutes", "nature", "filtered"]
+
+
+def settle_overlaps(ledger: Ledger, by_dates: bool) -> list[str]:
+    """Set aside the rows that a later export has too, and return warnings.
+
+    Only rows on days that the later export spans can be replaced: an event that runs from one year's
+    export into the next is continued there, not repeated.
+    """
+    all_rows = ledger.rows
+    if all_rows["file"].nunique() < 2:
+        return []
+    rows = all_rows.loc[all_rows["instant"].notna() & (all_rows["feeder_code"] >= 0)]
+    rows = rows[["file", "row", "feeder_code", "event_code", "local", *_COMPARED]]
+    rows = rows.assign(day=rows["local"] // DAY, readable=all_rows["trouble"].isna())
+    spans = rows.groupby("file", observed=True)["day"].agg(["min", "max"])
+    order = sorted(spans.index, key=lambda file: (spans["max"][file] * by_dates, _natural(file)))
+    rank = np.array([order.index(file) if file in order else -1 for file in rows["file"].cat.categories])
+    ranks, days = rank[rows["file"].cat.codes], rows["day"].to_numpy()
+
+    warnings = []
+    for position in range(len(order) - 1, 0, -1):
+        file = order[position]
+        spanned = (ranks < position) & (days >= spans["min"][file]) & (days <= spans["max"][file])
+        earlier = rows[spanned & ledger.used[rows.index]].sort_values("instant")
+        if earlier.empty:
+            continue
+        later = rows[(ranks == position) & rows["readable"]].sort_values("instant")
+        match = _same_event(earlier, later)
+        warnings += _lookalikes(earlier[match < 0], later[ledger.used[later.index]], file)
+        replaced, winners = earlier[match >= 0], later.iloc[match[match >= 0]]
+        detail = pd.Series(f"See {file}, row " + winners["row"].astype("str").array, replaced.index) + "."
+        same = np.isin(_fingerprints(replaced), _fingerprints(later))
+        for reason, among in (("duplicate", same), ("superseded", ~same)):
+            where = np.zeros(len(all_rows), bool)
+            where[replaced.index[among]] = True
+            ledger.set_aside(where, reason, detail)
+        for older, count in replaced.loc[~same, "file"].value_counts().loc[lambda n: n > 0].items():
+            why = (
+                "its rows run later"
+                if by_dates and spans["max"][file] > spans["max"][older]
+                else "of its name"
+            )
+            warnings.append(
+                f"{file} has other values for {count:,} of the rows of {older}, and is taken as the later "
+                f"export because {why}. See export_order under [outages]."
+            )
+    return warnings
+
+
+def _natural(name: str) -> list[str]:
+    return [part.zfill(24) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]
+
+
+def _fingerprints(rows: pd.DataFrame) -> np.ndarray:
+    compared = rows[["feeder_code", *_COMPARED]].astype(float).round(2).fillna(-1) + 0.0
+    return pd.util.hash_pandas_object(compared, index=False).to_numpy()
+
+
+def _same_event(earlier: pd.DataFrame, later: pd.DataFrame) -> Ints:
+    """For each earlier row, the position of a later row of the same event, or -1."""
+    numbered, later_numbered = (earlier["event_code"] >= 0).to_numpy(), (later["event_code"] >= 0).to_numpy()
+    everything = np.ones(len(later), bool)
+    by_number = _nearest(earlier, later, later_numbered, ["feeder_code", "event_code"], SAME_EVENT_SECONDS)
+    by_start = np.where(
+        numbered,
+        _nearest(earlier, later, ~later_numbered, ["feeder_code"], 0),
+        _nearest(earlier, later, everything, ["feeder_code"], 0),
+    )
+    # A corrected feeder, unless the later export is of other feeders and holds its own part of the event.
+    moved = _nearest(earlier, later, later_numbered, ["event_code"], 0)
+    moved[~earlier["feeder_code"].isin(later["feeder_code"]).to_numpy()] = -1
+    return np.select([by_number >= 0, by_start >= 0], [by_number, by_start], moved)
+
+
+def _nearest(
+    earlier: pd.DataFrame, later: pd.DataFrame, among: Flags, keys: list[str], within: float
+) -> Ints:
+    right = later[["instant", *keys]].assign(position=np.arange(len(later)))[among]
+    found = pd.merge_asof(
+        earlier[["instant", *keys]],
+        right,
+        on="instant",
+        by=keys,
+        direction="nearest",
+        tolerance=within + 0.5,  # type: ignore[arg-type]
+    )
+    return np.array(found["position"].fillna(-1), np.int64)
+
+
+def _lookalikes(earlier: pd.DataFrame, later: pd.DataFrame, file: str) -> list[str]:
+    """A renumbered or retimed event cannot be told from a second fault, so it is counted and warned of."""
+    several = (later["customers"] > 1).to_numpy()
+    match = _nearest(
+        earlier.fillna({"customers": 0}), later, several, ["feeder_code", "customers"], _CLOSE_SECONDS
+    )
+    moved = _nearest(
+        earlier.fillna({"customers": 0}),
+        later,
+        several & (later["event_code"] >= 0).to_numpy(),
+        ["event_code", "customers"],
+        0,
+    )
+    match = np.where(match >= 0, match, moved)
+    if not (match >= 0).any():
+        return []
+    first = int((match >= 0).argmax())
+    return [
+        f"{(match >= 0).sum():,} row(s) of other logs may repeat events of {file} under another number, time or "
+        f"feeder, and are counted again. Compare {earlier['file'].iloc[first]}, row {earlier['row'].iloc[first]} "
+        f"with its row {later['row'].iloc[match[first]]}."
+    ]
