@@ -49,7 +49,9 @@ def write_utility(
         _write_outages(folder, rows, random)
 
 
-def _feeder(index: int, count: int, feeders: int, random: np.random.Generator) -> tuple[pd.DataFrame, list[str]]:
+def _feeder(
+    index: int, count: int, feeders: int, random: np.random.Generator
+) -> tuple[pd.DataFrame, list[str]]:
     """One feeder's sections, and the nodes at the ends of its trunk and branches."""
     name, substation = f"F{index + 1}", index // FEEDERS_AT_A_SUBSTATION
     row_length = int(np.sqrt(feeders / FEEDERS_AT_A_SUBSTATION)) + 1
@@ -85,10 +87,14 @@ def _feeder(index: int, count: int, feeders: int, random: np.random.Generator) -
         built = branch(built, int(random.geometric(1 / 6)), above)
 
     villages = place[random.integers(count, size=3)]
-    density = 0.15 + (np.exp(-np.abs(place[:, None] - villages) / 900) * random.lognormal(0, 1, 3)).sum(axis=1)
+    density = 0.15 + (np.exp(-np.abs(place[:, None] - villages) / 900) * random.lognormal(0, 1, 3)).sum(
+        axis=1
+    )
     density *= random.random(count) < np.where(np.arange(count) < main, 0.25, 0.6)
     density[-1] += 0.1
-    customers = random.multinomial(1 + int(count * random.lognormal(np.log(2.2), 0.5)), density / density.sum())
+    customers = random.multinomial(
+        1 + int(count * random.lognormal(np.log(2.2), 0.5)), density / density.sum()
+    )
     nodes = np.array([f"{name}-N{i}" for i in range(count)] + [f"S{substation + 1}"])
     frame = pd.DataFrame(
         {
@@ -146,7 +152,9 @@ def _write_outages(folder: Path, rows: int, random: np.random.Generator) -> None
     sets = []
     for feeder_set in read_study(folder).sets:
         rate = float(random.gamma(6, MEAN_FAILURE_RATE / 6))
-        feeders = (replace(f, rates=replace(f.rates, main=rate, lateral=1.2 * rate)) for f in feeder_set.feeders)
+        feeders = (
+            replace(f, rates=replace(f.rates, main=rate, lateral=1.2 * rate)) for f in feeder_set.feeders
+        )
         sets.append(FeederSet(feeder_set.id, tuple(feeders)))
     seed = int(random.integers(2**32))
     years = int(np.ceil(1.01 * rows / max(1, len(simulate_log(sets, LAST_YEAR, 1, seed)))))

@@ -66,9 +66,12 @@ class Tree:
 
     def nearest(self, marked: Flags) -> Ints:
         """The nearest marked element at or above each one, or the root where there is none."""
-        pointer = np.where(marked, np.arange(len(marked)), self.parent)
-        while True:
-            jumped = pointer[pointer]
-            if (jumped == pointer).all():
-                return pointer
-            pointer = jumped
+        # It is the last marked element before this one that has as many marks on its path from the root.
+        count = len(marked)
+        marks = np.flatnonzero(marked[1:]) + 1
+        steps = np.bincount(marks, minlength=count + 1) - np.bincount(self.end[marks], minlength=count + 1)
+        key = steps[:-1].cumsum() * count + np.arange(count)
+        keys = np.zeros(len(marks) + 1, np.int64)
+        keys[1:] = key[marks]
+        keys.sort()
+        return (keys % count)[keys.searchsorted(key, "right") - 1]

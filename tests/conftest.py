@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["tests.browser", "tests.command"]
+
 ROOT = Path(__file__).parent.parent
 
 settings.register_profile(

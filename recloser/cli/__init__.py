@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from model.errors import SolveError, TooLargeError
-from recloser.cli import planning, sets, studies
+from recloser.cli import history, planning, sets, studies
 from recloser.cli.output import say, show_json
 from tasks.problems import InputError
 
@@ -19,7 +19,15 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (planning.plan, sets.allocate, studies.evaluate, studies.check, studies.init):
+for command in (
+    planning.plan,
+    sets.allocate,
+    studies.evaluate,
+    history.history,
+    history.rates,
+    studies.check,
+    studies.init,
+):
     app.command()(command)
 
 

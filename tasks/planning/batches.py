@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from math import comb
 from operator import add
 
 from model.benefit import Benefit
@@ -29,10 +30,17 @@ class Batch:
     @property
     def rough_seconds(self) -> float:
         """A guess at the work, good only for deciding whether to start processes."""
-        feeders = [feeder for benefit in self.benefits for feeder in benefit.feeder_set.feeders]
-        faults = sum(f.rates.main * f.main_length_km + f.rates.lateral * f.lateral_length_km for f in feeders)
-        searches = sum(count > 0 for count in self.reclosers) * self.method.by_percentile
-        return 0.005 * len(feeders) + 2e-8 * faults * self.method.years + 2e-4 * searches * self.method.effort
+        seconds = 0.0
+        for benefit, count in zip(self.benefits, self.reclosers, strict=True):
+            feeders = benefit.feeder_set.feeders
+            faults = sum(
+                f.rates.main * f.main_length_km + f.rates.lateral * f.lateral_length_km for f in feeders
+            )
+            seconds += 0.005 * len(feeders) + 2e-8 * faults * self.method.years
+            if self.method.by_percentile:
+                sites = sum(int(feeder.network.candidate.sum()) for feeder in feeders if feeder.network)
+                seconds += 5e-5 * min(self.method.effort, comb(sites, count))
+        return seconds
 
     def run(self) -> Outcomes:
         jobs = zip(self.benefits, self.reclosers, strict=True)

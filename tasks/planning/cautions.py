@@ -48,10 +48,9 @@ def plan_cautions(study: Study, feeders: pd.DataFrame, sets: pd.DataFrame) -> li
             reason = "the paper's method gives none to sets without an automatic tie, and finds no other use"
         found.append(f"{unspent:,} of the {plan.reclosers:,} reclosers stay unspent: {reason}.")
     if len(unproven := sets[~sets["proven"]]):
-        gap = (1 - unproven["lower_bound"] / unproven["saifi_percentile_after"]).max()
         found.append(
-            f"In {len(unproven):,} of {len(sets):,} sets the sites are the best found, not proven best; at most "
-            f"{gap:.1%} of a set's bad-year SAIFI is at stake. Raise search_effort to search on: "
-            f"{some(unproven['set'], 4)}."
+            f"In {len(unproven):,} of {len(sets):,} sets the sites are not proven best for a bad year: "
+            f"{some(unproven['set'], 4)}. In a bad year they are no worse than the best sites for a normal one. "
+            "The sets table gives a lower bound; raise search_effort to search on."
         )
     return found

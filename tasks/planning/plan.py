@@ -9,7 +9,6 @@ import pandas as pd
 from model.benefit import Benefit
 from model.distribution import Distribution
 from model.indices import Totals
-from model.lumped import estimated_saifi
 from model.outcome import Outcomes
 from tasks.outages import RateEstimate
 from tasks.planning import tables
@@ -90,9 +89,6 @@ def _spread(chance_under_target: float, years: pd.DataFrame, study: Study) -> Ye
 
 def _method_result(benefits: Sequence[Benefit], counts: list[int]) -> MethodResult:
     interruptions = sum(float(b.interruptions[count]) for b, count in zip(benefits, counts, strict=True))
-    lumped = [benefit.lumped for benefit in benefits]
     return MethodResult(
-        reclosers=sum(counts),
-        saifi=interruptions / sum(each.customers for each in lumped),
-        equation_14_saifi_main=estimated_saifi(lumped, counts),
+        reclosers=sum(counts), saifi=interruptions / sum(b.lumped.customers for b in benefits)
     )

@@ -24,7 +24,6 @@ class MethodResult(BaseModel, frozen=True):
 
     reclosers: int
     saifi: float  # expected, with the best placement by the mean
-    equation_14_saifi_main: float  # the paper's estimate for the same counts
 
 
 class Summary(BaseModel, frozen=True):

@@ -39,7 +39,7 @@ class PlanSettings(Section):
     """Most line reclosers on one feeder, existing ones included."""
     max_set_size: int = Field(4, ge=1, strict=True)
     """A larger group of tied feeders is split along its ties."""
-    search_effort: int = Field(1000, ge=1, strict=True)
+    search_effort: int = Field(5000, ge=1, strict=True)
     """Most plans and bounds that the percentile search scores for one set."""
 
     @property
