@@ -4,7 +4,6 @@ Each feeder has a winding trunk with unfused branches, fused laterals, some swit
 customers gathered in villages. Ties to its neighbours join the whole utility into one group.
 """
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,8 @@ import numpy as np
 import pandas as pd
 import typer
 
-from model.feeder import FeederSet
+from tasks.outages.example import with_varied_rates
+from tasks.outages.simulated import simulate_log
 from tasks.study.read import read_study
 
 FEEDERS_AT_A_SUBSTATION = 4
@@ -147,16 +147,8 @@ def _nodes(table: pd.DataFrame) -> pd.DataFrame:
 
 def _write_outages(folder: Path, rows: int, random: np.random.Generator) -> None:
     """As many whole years as make at least `rows` rows, with true rates that vary from set to set."""
-    from tasks.outages.simulated import simulate_log
-
-    sets = []
-    for feeder_set in read_study(folder).sets:
-        rate = float(random.gamma(6, MEAN_FAILURE_RATE / 6))
-        feeders = (
-            replace(f, rates=replace(f.rates, main=rate, lateral=1.2 * rate)) for f in feeder_set.feeders
-        )
-        sets.append(FeederSet(feeder_set.id, tuple(feeders)))
     seed = int(random.integers(2**32))
+    sets = with_varied_rates(read_study(folder).sets, MEAN_FAILURE_RATE, 0.4, seed + 1)
     years = int(np.ceil(1.01 * rows / max(1, len(simulate_log(sets, LAST_YEAR, 1, seed)))))
     (folder / "outages").mkdir(exist_ok=True)
     log = simulate_log(sets, LAST_YEAR + 1 - years, years, seed)

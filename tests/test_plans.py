@@ -49,7 +49,7 @@ def test_simulated_years_agree_with_the_exact_indices(rbts):
         ("before", summary.before, summary.spread_before),
         ("after", summary.after, summary.spread_after),
     ):
-        years = plan.tables["years"].query("plan == @name")
+        years = plan.tables["years"].groupby("plan").get_group(name)
         assert len(years) == 10_000
         for column in ("saifi", "saifi_main", "saidi_minutes"):
             assert abs(years[column].mean() - getattr(exact, column)) < 4 * years[column].sem()

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import recloser
+from benchmarks.quality import PAPER_SETS
 from model.benefit import Benefit
 from model.faults import faults_of
 from model.indices import Totals
@@ -31,11 +32,6 @@ CASES = {
 }
 CONSTRUCTIONS = {"lines": (0.065, 5, 1), "cables": (0.04, 30, 3)}
 PAPER_ALLOCATION = [0, 1, 1, 3, 2, 0, 2, 0, 2, 3, 2, 4, 0]
-# The paper's sets 1 to 12. Its set 13 is the two feeders with no tie, which form a set each here.
-PAPER_SETS = (
-    "B2-F1+B2-F2 B2-F3+B2-F4 B3-F1+B3-F2 B3-F3+B3-F4 B3-F5+B3-F6 B3-F7+B3-F8 B4-F1+B4-F7 "
-    "B4-F2+B4-F5+B4-F6 B4-F3+B4-F4 B5-F1+B5-F2 B5-F3+B5-F4 B6-F1+B6-F2"
-)
 
 
 def _make_case(study, case, construction):
@@ -135,7 +131,7 @@ def test_the_papers_sections_as_printed(rbts):
 
 def test_the_papers_allocation_with_the_best_placement(rbts):
     study = read_study(rbts)
-    counts = dict(zip(PAPER_SETS.split(), PAPER_ALLOCATION[:12], strict=True))
+    counts = dict(zip(PAPER_SETS, PAPER_ALLOCATION[:12], strict=True))
     sections = [
         feeder.network.sections[site]
         for each in study.sets
@@ -149,8 +145,8 @@ def test_the_papers_allocation_with_the_best_placement(rbts):
 def test_paper_method_on_true_main_lengths(rbts):
     plan = plan_of(rbts, allocation="paper")
     sets = plan.tables["sets"].set_index("set")
-    assert sets.loc[PAPER_SETS.split(), "reclosers"].tolist() == [0, 1, 2, 3, 2, 0, 3, 0, 3, 2, 1, 3]
-    assert sets.loc[PAPER_SETS.split()[9:], "main_length_km"].tolist() == pytest.approx([5.70, 5.05, 8.95])
+    assert sets.loc[list(PAPER_SETS), "reclosers"].tolist() == [0, 1, 2, 3, 2, 0, 3, 0, 3, 2, 1, 3]
+    assert sets.loc[list(PAPER_SETS[9:]), "main_length_km"].tolist() == pytest.approx([5.70, 5.05, 8.95])
     assert _is(plan.summary.after, 0.284693, 0.420963, 3.897356)
     assert sets["proven"].all()
 
