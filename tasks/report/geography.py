@@ -1,0 +1,109 @@
+"""What a feeder's coordinates mean. It is judged feeder by feeder, since each may come from another model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from model.arrays import Floats, Ints
+from model.feeder import Network
+from model.units import KM_PER
+
+Points = NDArray[np.complex128]  # x + iy
+NOWHERE = complex(np.nan, np.nan)
+_KM_PER_DEGREE = 111.195
+# A section is rarely shorter than the straight line between its ends, and seldom much longer.
+_FITS_DEGREES, _FITS_UNIT = (0.5, 3.0), (0.9, 1.3)
+
+
+@dataclass(frozen=True, eq=False)
+class Geography:
+    """Points are by section, for its far node; the source comes last. An unknown one is `NOWHERE`."""
+
+    given: Points
+    flat: Points  # with the same scale in both directions
+    km_per_unit: float | None  # of `flat`; None where the lengths agree with no unit
+    geographic: bool
+    doubt: str = ""
+
+
+def near_nodes(network: Network) -> Ints:
+    """Where each section's source end stands in a `Geography`."""
+    return np.concatenate([[-1], network.tree.parent[1:]])
+
+
+def geographies(
+    networks: Sequence[Network], coordinates: pd.DataFrame, declared: Literal["geographic", "plane"] | None
+) -> list[Geography]:
+    names = [node for network in networks for node in (*network.nodes, network.source_node)]
+    # Indexing the few nodes that are asked for is much quicker than indexing all of a utility's.
+    wanted = coordinates[coordinates.index.isin(names)]
+    found = wanted.reindex(names).to_numpy(float)
+    points = np.where(np.isfinite(found).all(axis=1), found[:, 0] + 1j * found[:, 1], NOWHERE)
+    edges = np.cumsum([0, *(len(network.nodes) + 1 for network in networks)])
+    return [
+        _judged(network, _without_placeholders(points[start:stop]), declared)
+        for network, (start, stop) in zip(networks, pairwise(edges), strict=True)
+    ]
+
+
+def _without_placeholders(points: Points) -> Points:
+    """Exports write 0, 0 for a node that was never surveyed."""
+    others = points[~np.isnan(points) & (points != 0)]
+    if len(others) > 1 and np.abs(others).min() > 3 * np.abs(others - others[0]).max():
+        return np.where(points == 0, NOWHERE, points)
+    return points
+
+
+def _judged(network: Network, given: Points, declared: str | None) -> Geography:
+    if np.isnan(given).all():
+        return Geography(given, given, None, False)
+    doubt = ""
+    if declared != "plane":
+        flat, swapped = _projected(given), _projected(given.imag + 1j * given.real)
+        fit, swapped_fit = _fit(network, flat), _fit(network, swapped)
+        fits = _within(fit[0], _FITS_DEGREES)
+        # With a wrong latitude, east-west sections are out of scale with north-south ones.
+        clearly_better = len(given) > 10 and fit[1] > 0.05 + 2 * swapped_fit[1]
+        if _within(swapped_fit[0], _FITS_DEGREES) and (flat is None or clearly_better):
+            doubt = "x and y look like latitude and longitude, the wrong way round: x is the longitude"
+        elif declared and flat is None:
+            doubt = "the coordinates are out of range for longitude and latitude"
+        elif declared and not fits and not np.isnan(fit[0]):
+            doubt = "the sections' lengths do not agree with the longitudes and latitudes"
+        if flat is not None and (declared or (fits and not doubt)):
+            return Geography(given, flat, 1.0, True, doubt)
+    km_per_unit = _fit(network, given)[0]
+    unit = next((km for km in KM_PER.values() if _within(km_per_unit / km, _FITS_UNIT)), None)
+    return Geography(given, given, unit, False, doubt)
+
+
+def _projected(degrees: Points) -> Points | None:
+    """In km east and north of one of the points, or None if they cannot be longitude and latitude."""
+    known = degrees[~np.isnan(degrees)]
+    if np.abs(known.real).max() > 180 or np.abs(known.imag).max() > 90:
+        return None
+    east = (degrees.real - known[0].real + 180) % 360 - 180
+    north = degrees.imag - known[0].imag
+    return _KM_PER_DEGREE * (east * np.cos(np.radians(known.imag.mean())) + 1j * north)
+
+
+def _fit(network: Network, points: Points | None) -> tuple[float, float]:
+    """The usual length of a section over the distance between its ends, and the scatter of its logarithm."""
+    if points is None:
+        return np.nan, np.nan
+    distance = np.abs(points[:-1] - points[near_nodes(network)])
+    usable = (distance > 0) & (network.length_km > 0)
+    if not usable.any():
+        return np.nan, np.nan
+    ratios: Floats = np.log(network.length_km[usable] / distance[usable])
+    usual = np.median(ratios)
+    return float(np.exp(usual)), float(np.median(np.abs(ratios - usual)))
+
+
+def _within(value: float, limits: tuple[float, float]) -> bool:
+    return limits[0] <= value <= limits[1]
