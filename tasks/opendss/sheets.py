@@ -1,0 +1,111 @@
+"""A study's table as its planner keeps it: own headers, units, columns and order."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from tasks.problems import InputError
+from tasks.settings.reading import TableSettings
+from tasks.tables.headers import fold
+from tasks.tables.read import open_table
+from tasks.tables.schema import Schema
+from tasks.tables.words import NEEDS_APOSTROPHE
+from tasks.tables.write import write_csv
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`cells` has the file's columns by position; `values` has the same rows under the schema's names."""
+
+    headers: list[str]
+    cells: pd.DataFrame
+    values: pd.DataFrame
+    places: dict[str, tuple[int, float]]  # each known column's position, and our units in one of its own
+    decimal: str
+
+    @classmethod
+    def read(cls, path: Path | None, schema: Schema, settings: TableSettings) -> Self:
+        decimal = settings.decimal or "."
+        if path is None:
+            values = pd.DataFrame({column.name: pd.Series(dtype=object) for column in schema.columns})
+            return cls([], pd.DataFrame(), values, {}, decimal)
+        reading = open_table(path, schema, settings, f"{path.parent.name}/{path.name}")
+        values, conversion = reading.convert()
+        grid = reading.grid
+        cells = {  # without the apostrophes that writing puts back
+            at: pc.replace_substring_regex(column.text, f"^'({NEEDS_APOSTROPHE})", r"\1").to_pylist()
+            for at, column in enumerate(grid.columns)
+        }
+        places = {name: (source.at[0], source.name.factor) for name, source in conversion.chosen.items()}
+        kept = ~reading.filtered({})
+        if problems := [
+            problem for fault in conversion.faults for problem in fault.problems(grid, kept, 100)
+        ]:
+            raise InputError(problems)
+        for name, (at, factor) in places.items():
+            if values[name].dtype == float:  # One decimal mark must hold for the old rows and the new.
+                numbers = zip(cells[at], values[name] / factor, strict=True)
+                cells[at] = [_respelt(text, number, decimal) for text, number in numbers]
+        return cls(grid.headers, pd.DataFrame(cells, dtype=object), values, places, decimal)
+
+    def place(self, name: str) -> int | None:
+        if name in self.places:
+            return self.places[name][0]
+        return next((at for at, header in enumerate(self.headers) if fold(header) == fold(name)), None)
+
+    def rewritten(self, dropped: pd.Series, new: pd.DataFrame, heirs: pd.Series) -> Self:
+        """Without the `dropped` rows and with `new`.
+
+        `heirs` gives, for a new row that replaces one, the old row. It keeps that row's cells in every column
+        that `new` lacks.
+        """
+        headers = list(self.headers)
+        added = self.cells.reindex(heirs.to_numpy()).reset_index(drop=True)
+        for name in new.columns:
+            if (at := self.place(name)) is None:
+                at = len(headers)
+                headers.append(name)
+            column = new[name].tolist()
+            if new[name].dtype.kind in "fi":
+                factor = self.places.get(name, (at, 1.0))[1]
+                column = [
+                    None if np.isnan(value) else _spelt(value / factor, self.decimal) for value in column
+                ]
+            added[at] = pd.Series(column, dtype=object)
+        cells = pd.concat([self.cells[~dropped.to_numpy(bool)], added], ignore_index=True)
+        return replace(self, headers=headers, cells=cells.reindex(columns=range(len(headers))))
+
+    def same_rows(self, other: Self) -> bool:
+        def rows(sheet: Sheet) -> list[list[str]]:
+            return sorted(sheet.cells.fillna("").to_numpy().tolist())
+
+        return self.headers == other.headers and rows(self) == rows(other)
+
+    def write(self, path: Path) -> None:
+        cells = self.cells.copy()
+        for at in cells.columns:  # As text, a negative number would be guarded like a formula.
+            negative = cells[at].astype("str").str.fullmatch(r"-[\d.,]+(e[-+]?\d+)?").fillna(False)
+            cells[at] = [
+                _Number(c) if is_number else c for c, is_number in zip(cells[at], negative, strict=True)
+            ]
+        write_csv(cells.set_axis(self.headers, axis="columns"), path)
+
+
+@dataclass(frozen=True)
+class _Number:
+    digits: str
+
+    def __str__(self) -> str:
+        return self.digits
+
+
+def _spelt(number: float, decimal: str) -> str:
+    return f"{number:.12g}".replace(".", decimal)
+
+
+def _respelt(text: str | None, number: float, decimal: str) -> str | None:
+    return text if np.isnan(number) else _spelt(number, decimal)
