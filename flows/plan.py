@@ -1,33 +1,53 @@
 """The main job: from outage history to a recloser plan."""
 
-from functools import reduce
-from operator import add
+from datetime import datetime
 from pathlib import Path
+from typing import Annotated
 
 from prefect import flow
+from prefect.runtime import deployment, flow_run
+from pydantic import Field
 
 from flows.fan_out import fan_out
 from tasks.planning.batches import batches
-from tasks.runs.store import default_out
+from tasks.service.names import title_of
 from tasks.settings.planning import AllocationMethod, PlacementMethod
-from tasks.steps import stages
-from tasks.steps.sealed import Sealed
+from tasks.steps.attempt import attempt_at, failing_plainly
+from tasks.steps.placing import place_all
+from tasks.steps.publishing import publish
+from tasks.steps.reading import read_inputs
+from tasks.steps.stages import add_up, allocate, build_sets
 
 
-@flow(name="Plan reclosers")
+def _run_name() -> str:
+    why = (deployment.name or "by hand").split(" (")[0]
+    return f"{title_of(Path(flow_run.parameters['study']))}: {why}, {datetime.now():%Y-%m-%d %H:%M}"
+
+
+@flow(name="Plan reclosers", flow_run_name=_run_name, persist_result=False)
+@failing_plainly
 def plan_reclosers(
     study: Path = Path("data", "raw"),
     out: Path | None = None,
-    reclosers: int | None = None,
+    reclosers: Annotated[int, Field(ge=0)] | None = None,
     allocation: AllocationMethod | None = None,
     placement: PlacementMethod | None = None,
 ) -> Path:
-    given = stages.read(study, {"reclosers": reclosers, "allocation": allocation, "placement": placement})
-    settings = given.value.settings
-    rated, rates = stages.estimate(given)
-    benefits = stages.build_sets(rated)
-    counts = stages.allocate(benefits, settings.plan.reclosers)
-    work = batches(benefits.value, counts.value[settings.plan.allocation], settings)
-    outcomes = Sealed(reduce(add, fan_out(work, settings.compute)))
-    plan = stages.add_up(rated, rates, benefits, counts, outcomes)
-    return stages.store(plan, out or default_out(study))
+    """Estimate failure rates, share the reclosers among the feeder sets, place them and report.
+
+    Args:
+        study: The study folder, on the worker's machine.
+        out: The folder for results. Empty: "processed", beside a study named "raw" and inside any other.
+        reclosers: How many new reclosers the budget buys. Empty: as in study.toml.
+        allocation: Share by each set's computed benefit, or by the paper's formula. Empty: as in study.toml.
+        placement: Sites for the lowest SAIFI in a bad year, or on average. Empty: as in study.toml.
+    """
+    with attempt_at(study, out):
+        overrides = {"reclosers": reclosers, "allocation": allocation, "placement": placement}
+        rated, rates = read_inputs(study, overrides)
+        settings = rated.value.settings
+        benefits = build_sets(rated)
+        counts = allocate(benefits, settings.plan.reclosers)
+        work = batches(benefits.value, counts.value[settings.plan.allocation], settings)
+        outcomes = place_all(work, settings.compute, fan_out)
+        return publish(add_up(rated, rates, benefits, counts, outcomes))

@@ -1,10 +1,21 @@
 """The API for making and opening runs."""
 
+import os
+import sys
+from collections.abc import Callable
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from tasks.runs.run import Run
-from tasks.settings.planning import AllocationMethod, PlacementMethod
+from pydantic import ValidationError
+
+from tasks.problems import InputError, Problem
+from tasks.runs.results import Results
+from tasks.runs.run import Run, find_run
+from tasks.service.child import Child
+from tasks.service.progress import Progress
+from tasks.settings.planning import AllocationMethod, PlacementMethod, PlanSettings
 
 
 def plan(
@@ -15,16 +26,56 @@ def plan(
     allocation: AllocationMethod | None = None,
     placement: PlacementMethod | None = None,
 ) -> Run:
-    """Run the main job as a Prefect flow. An argument left out has its value from study.toml."""
-    import os
+    """Run the main job as a Prefect flow. An argument left out has its value from study.toml.
 
-    os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
-    os.environ.setdefault("DO_NOT_TRACK", "1")
-    from flows.plan import plan_reclosers
-
-    return Run(plan_reclosers(Path(study), Path(out) if out else None, reclosers, allocation, placement))
+    Raises `InputError` with every problem of the arguments or the study, and `RunError` for other faults.
+    """
+    overrides = {"reclosers": reclosers, "allocation": allocation, "placement": placement}
+    return run_plan(
+        _path("study", study), None if out is None else _path("out", out), overrides, lambda _: None
+    )
 
 
 def open_run(folder: str | PathLike[str]) -> Run:
-    """Open a stored run."""
-    return Run(Path(folder))
+    """Open a stored run, or the latest run of a results folder. Raises `InputError`."""
+    return find_run(_path("folder", folder).resolve())
+
+
+def run_plan(
+    study: Path, out: Path | None, overrides: dict[str, Any], hear: Callable[[Progress], None]
+) -> Run:
+    parameters = _checked(overrides) | {"study": study.resolve(), "out": Results.of(study, out).folder}
+    with Child("flows.once:plan_once", parameters, environment=_callers_prefect_settings()) as child:
+        return Run(child.result(hear))
+
+
+def _path(name: str, given: object) -> Path:
+    text = os.fspath(given) if isinstance(given, str | PathLike) else None
+    if not text or not isinstance(text, str) or "\0" in text:
+        raise InputError([Problem(f"Argument {name}: It should be the path of a folder.", value=str(given))])
+    return Path(text)
+
+
+def _checked(overrides: dict[str, Any]) -> dict[str, Any]:
+    given = {
+        name: int(value) if isinstance(value, Integral) and not isinstance(value, bool) else value
+        for name, value in overrides.items()
+        if value is not None
+    }
+    try:
+        return PlanSettings.model_validate(given).model_dump(include=set(given))
+    except ValidationError as error:
+        raise InputError(
+            Problem(f"Argument {each['loc'][0]}: {each['msg']}.", value=str(each["input"]))
+            for each in error.errors()
+        ) from None
+
+
+def _callers_prefect_settings() -> dict[str, str]:
+    """A caller who uses Prefect too may have chosen a server in code."""
+    if "prefect.settings" not in sys.modules:
+        return {}
+    from prefect.settings import get_current_settings
+
+    api = get_current_settings().api
+    return api.to_environment_variables(exclude_unset=True) if api.url else {}

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-import recloser
 from recloser.cli.output import (
     DEFAULT_STUDY,
     JsonOption,
@@ -17,6 +16,7 @@ from recloser.cli.output import (
     show_table,
     show_warnings,
 )
+from recloser.cli.progress import showing_progress
 
 if TYPE_CHECKING:
     from tasks.runs.run import Run
@@ -43,7 +43,11 @@ def plan(
     An option left out has its value from study.toml. No server needs to be started: the run is recorded
     on the configured Prefect server, or else kept for `recloser serve` to show.
     """
-    run = recloser.plan(study, out=out, reclosers=reclosers, allocation=allocation, placement=placement)
+    from recloser._planning import run_plan
+
+    with showing_progress() as hear:
+        overrides = {"reclosers": reclosers, "allocation": allocation, "placement": placement}
+        run = run_plan(study, out, overrides, hear)
     show_warnings(run.warnings)
     if not json:
         _show(run)
@@ -61,7 +65,8 @@ def plan(
 
 
 def _show(run: "Run") -> None:
-    from tasks.runs.run import read_manifest
+    from tasks.runs.compare import in_words
+    from tasks.runs.manifest import read_manifest
 
     manifest = read_manifest(run.folder)
     summary, settings = manifest.summary, manifest.settings["plan"]
@@ -73,6 +78,8 @@ def _show(run: "Run") -> None:
         f"({settings['allocation']} allocation, {settings['placement']} placement)",
         style="bold",
     )
+    if summary.simulated_data:
+        say("The study's data is simulated.")
     if len(feeders):
         show_table(
             ["Feeder", "Sections", "Reclosers", "Interruptions avoided a year"],
@@ -107,4 +114,6 @@ def _show(run: "Run") -> None:
         f"Chance of SAIFI under {settings['target_saifi']:g}",
     ]
     show_table(["", "Before", "After"], zip(labels, *columns, strict=True))
+    if manifest.changes:
+        say("\n".join(in_words(manifest.changes)))
     say(f"Report: {run.report}")

@@ -1,19 +1,36 @@
 """A stored run."""
 
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
 
 from model.indices import Indices
-from tasks.runs.manifest import Manifest
+from tasks.problems import InputError, Problem, some
+from tasks.runs.fingerprint import file_digest
+from tasks.runs.manifest import FILE, damaged, read_manifest
+from tasks.runs.results import Results
 
 
 class Run:
-    """A finished plan, read from its folder."""
+    """A finished plan, read from its folder. Get one from `recloser.plan` or `recloser.open_run`."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._manifest = Manifest.model_validate_json((folder / "manifest.json").read_bytes())
+        self._manifest = read_manifest(folder)
+        for name, written in self._manifest.tables.items():
+            path = folder / f"{name}.parquet"
+            if not name.isidentifier() or not path.is_file():
+                raise damaged(folder, f"{path.name} is missing")
+            if file_digest(path) != written:
+                raise damaged(folder, f"{path.name} is not as it was written")
+
+    def __repr__(self) -> str:
+        return f"<Run {self.folder.name} of {self._manifest.summary.study}>"
+
+    @property
+    def created(self) -> datetime:
+        return self._manifest.created
 
     @property
     def report(self) -> Path:
@@ -44,8 +61,17 @@ class Run:
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the run's Parquet tables, such as "placement" or "rates"."""
+        if name not in self._manifest.tables:
+            remedy = f"It has {some(self._manifest.tables, 20)}."
+            raise InputError([Problem("The run has no such table.", value=str(name), remedy=remedy)])
         return pd.read_parquet(self.folder / f"{name}.parquet")
 
 
-def read_manifest(folder: Path) -> Manifest:
-    return Run(folder)._manifest
+def find_run(folder: Path) -> Run:
+    """The run in `folder`, or the latest of a results folder. An older one never stands in for it."""
+    if (folder / FILE).exists() or (folder.parent.name == "runs" and folder.is_dir()):
+        return Run(folder)
+    for latest in Results(folder.parent if folder.name == "runs" else folder).runs():
+        return Run(latest)
+    cause = "There is no run here." if folder.is_dir() else "There is no such folder."
+    raise InputError([Problem(cause, str(folder), remedy="Name a run's folder, or the results folder.")])

@@ -1,50 +1,68 @@
-"""Writing a run."""
+"""Writing a run, whole or not at all."""
 
-import hashlib
-import tempfile
+import os
+import shutil
+import time
 import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 
 from tasks.planning.plan import Plan
-from tasks.runs.manifest import FORMAT_VERSION, Manifest
+from tasks.runs.changes import Changes
+from tasks.runs.fingerprint import file_digest, versions
+from tasks.runs.manifest import FILE, FORMAT_VERSION, Manifest
+from tasks.runs.results import Results
 from tasks.tables.write import write_csv
 
-_LIBRARIES = ("recloser-planner", "prefect", "pandas", "pyarrow", "numpy", "scipy", "pyomo", "highspy")
+
+@dataclass
+class Record:
+    """How a plan came about, filled in as its stages pass."""
+
+    created: datetime = field(default_factory=lambda: datetime.now(UTC))
+    inputs: dict[str, str] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+    reused: list[str] = field(default_factory=list)
 
 
-def default_out(study: Path) -> Path:
-    study = study.resolve()
-    return (study.parent if study.name == "raw" else study) / "processed"
-
-
-def store_run(plan: Plan, out: Path) -> Path:
-    """Write the run beside the others, under its final name only once it is whole."""
-    study = plan.study
-    files = [path for pattern in ("*.*", "network/*", "outages/*") for path in study.folder.glob(pattern)]
-    manifest = Manifest(
-        format_version=FORMAT_VERSION,
-        created=datetime.now(UTC),
-        settings=study.settings.model_dump(mode="json"),
-        seed=study.settings.simulation.seed,
-        inputs={
-            path.relative_to(study.folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
-            for path in sorted(files)
-            if path.is_file()
-        },
-        versions={name: version(name) for name in _LIBRARIES},
-        summary=plan.summary,
-        history=dict(plan.estimate.summary),
-        changes=None,
-    )
-    (out / "runs").mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as scratch:
-        folder = Path(scratch, "run")
-        folder.mkdir()
+def store_run(
+    plan: Plan,
+    changes: Changes | None,
+    record: Record,
+    write_report: Callable[[Path], object],
+    results: Results,
+) -> Path:
+    """Write the run out of sight and then publish it. Call it during a turn at the results folder."""
+    started = time.perf_counter()
+    folder = results.scratch / uuid.uuid4().hex[:8]
+    try:
+        folder.mkdir(parents=True)
         for name, table in plan.tables.items():
             table.to_parquet(folder / f"{name}.parquet", index=False)
         write_csv(plan.tables["placement"], folder / "placement.csv")
         write_csv(plan.estimate.set_aside, folder / "set_aside.csv")
-        (folder / "manifest.json").write_text(manifest.model_dump_json(indent=2), encoding="utf-8")
-        return folder.rename(out / "runs" / f"{manifest.created:%Y%m%dT%H%M%SZ}-{uuid.uuid4().hex[:6]}")
+        write_report(folder)
+        settings = plan.study.settings
+        manifest = Manifest(
+            format_version=FORMAT_VERSION,
+            created=record.created,
+            settings=settings.model_dump(mode="json"),
+            seed=settings.simulation.seed,
+            inputs=record.inputs,
+            versions=versions(),
+            summary=plan.summary,
+            history=dict(plan.estimate.summary),
+            changes=changes,
+            tables={name: file_digest(folder / f"{name}.parquet") for name in plan.tables},
+            seconds=record.seconds | {"store": round(time.perf_counter() - started, 3)},
+            reused=record.reused,
+        )
+        (folder / FILE).write_text(manifest.model_dump_json(indent=2) + "\n", encoding="utf-8")
+        for path in folder.iterdir():  # Else a power cut could keep the new name and lose the contents.
+            with path.open("r+b") as file:
+                os.fsync(file.fileno())
+        return results.publish(folder, record.created)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

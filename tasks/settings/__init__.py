@@ -11,6 +11,7 @@ from tasks.settings.planning import (
 )
 from tasks.settings.reading import OutageSettings, RateSettings, TableSettings
 from tasks.settings.section import Section
+from tasks.settings.service import ServiceSettings
 
 TableName = Literal["feeders", "sections", "loads", "ties", "nodes"]
 
@@ -21,6 +22,7 @@ class Settings(Section):
     reliability: ReliabilitySettings = ReliabilitySettings()
     simulation: SimulationSettings = SimulationSettings()
     compute: ComputeSettings = ComputeSettings()
+    service: ServiceSettings = ServiceSettings()
     tables: dict[TableName, TableSettings] = {}  # noqa: RUF012 - pydantic copies defaults
     outages: OutageSettings = OutageSettings()
     rates: RateSettings = RateSettings()

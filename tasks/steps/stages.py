@@ -1,45 +1,43 @@
-"""The tasks that run once for a plan."""
+"""The tasks between reading and publishing that run once for a plan."""
 
-from pathlib import Path
-from typing import Any
-
-from prefect import task
-from prefect.cache_policies import NO_CACHE
+from prefect import get_run_logger
 
 from model.benefit import Benefit
 from model.outcome import Outcomes
-from tasks.outages import RateEstimate, estimate_rates
+from tasks.outages import RateEstimate
 from tasks.planning.allocation import Allocations, allocations
 from tasks.planning.plan import Plan, assemble
-from tasks.planning.rated import with_estimates
-from tasks.runs.store import store_run
+from tasks.steps.attempt import current
 from tasks.steps.sealed import Sealed
-from tasks.study.read import read_study
+from tasks.steps.stage import stage
 from tasks.study.study import Study
 
 
-@task(name="Read the study", cache_policy=NO_CACHE)
-def read(folder: Path, overrides: dict[str, Any]) -> Sealed[Study]:
-    return Sealed(read_study(folder, overrides))
-
-
-@task(name="Estimate failure rates", cache_policy=NO_CACHE)
-def estimate(study: Sealed[Study]) -> tuple[Sealed[Study], Sealed[RateEstimate]]:
-    rates = estimate_rates(study.value)
-    return Sealed(with_estimates(study.value, rates)), Sealed(rates)
-
-
-@task(name="Build lumped sets", cache_policy=NO_CACHE)
+@stage("sets", "Build lumped sets", 25)
 def build_sets(study: Sealed[Study]) -> Sealed[list[Benefit]]:
-    return Sealed([Benefit.of(feeder_set) for feeder_set in study.value.sets])
+    attempt, sets = current(), study.value.sets
+
+    def build() -> list[Benefit]:
+        benefits = []
+        for done, feeder_set in enumerate(sets, 1):
+            benefits.append(Benefit.of(feeder_set))
+            attempt.tell("Build lumped sets", 25 + 15 * done / len(sets), done, len(sets))
+        return benefits
+
+    return Sealed(attempt.reusing("sets", sets, build))
 
 
-@task(name="Allocate reclosers", cache_policy=NO_CACHE)
+@stage("allocate", "Allocate reclosers", 40)
 def allocate(benefits: Sealed[list[Benefit]], budget: int) -> Sealed[Allocations]:
-    return Sealed(allocations(benefits.value, budget))
+    counts = current().reusing(
+        "allocate", (benefits.value, budget), lambda: allocations(benefits.value, budget)
+    )
+    for method, shares in counts.items():
+        get_run_logger().info("The %s method uses %d of %d reclosers.", method, sum(shares), budget)
+    return Sealed(counts)
 
 
-@task(name="Add up the system", cache_policy=NO_CACHE)
+@stage("add_up", "Add up the system", 85)
 def add_up(
     study: Sealed[Study],
     rates: Sealed[RateEstimate],
@@ -47,9 +45,15 @@ def add_up(
     counts: Sealed[Allocations],
     outcomes: Sealed[Outcomes],
 ) -> Sealed[Plan]:
-    return Sealed(assemble(study.value, rates.value, benefits.value, counts.value, outcomes.value))
-
-
-@task(name="Store the run", cache_policy=NO_CACHE)
-def store(plan: Sealed[Plan], out: Path) -> Path:
-    return store_run(plan.value, out)
+    plan = assemble(study.value, rates.value, benefits.value, counts.value, outcomes.value)
+    summary, log = plan.summary, get_run_logger()
+    log.info(
+        "%d new reclosers take expected SAIFI from %.4f to %.4f.%s",
+        summary.reclosers,
+        summary.before.saifi,
+        summary.after.saifi,
+        " The data is simulated." if summary.simulated_data else "",
+    )
+    for warning in summary.warnings:
+        log.warning("%s", warning)
+    return Sealed(plan)

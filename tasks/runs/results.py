@@ -1,0 +1,118 @@
+"""The results folder: its runs in order, and what the one run at work keeps there."""
+
+import json
+import re
+import shutil
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from tasks.problems import InputError, Problem
+
+_RUN_NAME = re.compile(r"\d{4}[01]\d[0-3]\dT\d{6}Z-[0-9a-f]{6}")
+_STAMP = "%Y%m%dT%H%M%SZ"
+_LATEST = """<!DOCTYPE html>
+<meta charset="utf-8">
+<meta http-equiv="refresh" content="0; url=runs/{name}/report.html">
+<title>Latest recloser plan</title>
+<a href="runs/{name}/report.html">The latest plan</a>
+"""
+
+
+class Results:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._state = folder / ".state"
+        self.scratch = self._state / "writing"
+
+    @classmethod
+    def of(cls, study: Path, out: Path | None) -> "Results":
+        """The study's results folder, made ready. Raises `InputError`, so that no work is done in vain."""
+        if not study.is_dir():
+            remedy = "Name a study folder, or write the example with `recloser init FOLDER`."
+            raise InputError([Problem("There is no such folder.", str(study), remedy=remedy)])
+        study = study.resolve()
+        results = cls(
+            out.resolve() if out else (study.parent if study.name == "raw" else study) / "processed"
+        )
+        name, remedy = str(out or results.folder), "Name another folder with --out."
+        if any(results.folder.is_relative_to(study / inputs) for inputs in ("outages", "network")):
+            raise InputError([Problem("Results written here would be read as input.", name, remedy=remedy)])
+        try:
+            for folder in (results.folder / "runs", results._state):
+                folder.mkdir(parents=True, exist_ok=True)
+                # Not tempfile, which on Windows tries a forbidden folder two billion times.
+                probe = folder / f".{uuid.uuid4().hex}"
+                probe.touch()
+                probe.unlink()
+        except OSError as error:
+            cause = f"Results cannot be written here: {error.strerror}."
+            raise InputError([Problem(cause, name, remedy=remedy)]) from None
+        return results
+
+    def runs(self) -> list[Path]:
+        """The published runs, the newest first."""
+        found = self.folder.glob("runs/*")
+        return sorted((path for path in found if _RUN_NAME.fullmatch(path.name)), reverse=True)
+
+    @contextmanager
+    def turn(self, waiting: Callable[[], None]) -> Iterator[None]:
+        """One run at a time, so that each follows from the one before. The lock ends with its process."""
+        lock = FileLock(self._state / "lock")
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            waiting()
+            lock.acquire(poll_interval=0.2)
+        try:
+            shutil.rmtree(self.scratch, ignore_errors=True)  # left by a run that was ended
+            self._point_to_latest()
+            yield
+        finally:
+            lock.release()
+
+    def is_busy(self) -> bool:
+        try:
+            with FileLock(self._state / "lock", timeout=0):
+                return False
+        except Timeout:
+            return True
+
+    def publish(self, written: Path, created: datetime) -> Path:
+        """Make a finished folder the latest run, in one step."""
+        for latest in self.runs()[:1]:  # Names give the order, also if the clock was set back.
+            then = datetime.strptime(latest.name[:16], _STAMP).replace(tzinfo=UTC)
+            created = max(created, then + timedelta(seconds=1))
+        run = written.rename(self.folder / "runs" / f"{created:{_STAMP}}-{uuid.uuid4().hex[:6]}")
+        self._point_to_latest()
+        return run
+
+    def recall(self, subject: str) -> dict[str, str] | None:
+        """A note that an earlier run or scan left. Losing one costs at most one needless run."""
+        try:
+            note = json.loads((self._state / f"{subject}.json").read_bytes())
+        except (OSError, ValueError):
+            return None
+        return note if isinstance(note, dict) else None
+
+    def note(self, subject: str, note: dict[str, str] | None) -> None:
+        path = self._state / f"{subject}.json"
+        with suppress(OSError):
+            if note is None:
+                path.unlink(missing_ok=True)
+            else:
+                self._replace(path, json.dumps(note))
+
+    def _point_to_latest(self) -> None:
+        with suppress(OSError):  # The run stands without it, and the next one mends it.
+            for latest in self.runs()[:1]:
+                self._replace(self.folder / "latest.html", _LATEST.format(name=latest.name))
+
+    def _replace(self, path: Path, text: str) -> None:
+        partial = self._state / f"{path.name}.partial"
+        partial.write_text(text, encoding="utf-8")
+        partial.replace(path)

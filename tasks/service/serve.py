@@ -1,0 +1,137 @@
+"""The process behind `recloser serve`: a server found or started, a worker, and the watch."""
+
+import asyncio
+import os
+import threading
+import time
+import traceback
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+import httpx
+from filelock import FileLock, Timeout
+from prefect.client.schemas.objects import FlowRun
+from prefect.settings import get_current_settings
+from prefect.workers.process import ProcessWorker
+
+from tasks.problems import InputError, Problem, some
+from tasks.runs.errors import RunError
+from tasks.runs.results import Results
+from tasks.service import history
+from tasks.service.announce import announce
+from tasks.service.child import Caller
+from tasks.service.connection import Connection, home, without_password
+from tasks.service.deployments import Deployments
+from tasks.service.names import label_of
+from tasks.service.watch import Watch
+from tasks.settings.read import read_settings
+
+_DAY_SECONDS = 86_400
+_LONGEST_SCAN_PAUSE = 3
+
+
+def serve(caller: Caller, study: Path, out: Path, port: int) -> None:
+    """Runs until its caller goes, and tells it lines of text."""
+    settings = read_settings(study).service
+    os.environ.setdefault("PREFECT_WORKER_QUERY_SECONDS", "3")
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")
+    connection = Connection(caller, ui_port=port)
+    only_service = FileLock(home() / f"{label_of(study)}.lock")
+    try:
+        only_service.acquire(timeout=5)
+    except Timeout:
+        cause = "Another `recloser serve` is already serving this study."
+        raise InputError([Problem(cause, str(study), remedy="Use that one, or stop it first.")]) from None
+    deployments = Deployments.of(study, out, settings)
+    connection.wait()
+    deployments.register()
+    service = _Service(caller, connection, deployments, Watch(study, Results(out)), out)
+    service.close_runs("The service was ended abruptly.")
+    caller.at_end(service.stop)
+    service.start_worker()
+
+    yearly = deployments.schedule_next()
+    configured = "" if connection.server else " (the configured server)"
+    caller.tell(f"Prefect UI: {without_password(get_current_settings().ui_url or '')}{configured}")
+    caller.tell(f"Watching: {study / 'outages'}")
+    caller.tell(
+        f"Next yearly plan: {yearly.astimezone():%Y-%m-%d %H:%M %Z}"
+        if yearly
+        else "The yearly plan is paused."
+    )
+    caller.tell("Press Ctrl-C to stop.")
+    service.keep_watch(min(settings.settle_seconds / 2, _LONGEST_SCAN_PAUSE))
+
+
+class _Service:
+    def __init__(
+        self, caller: Caller, connection: Connection, deployments: Deployments, watch: Watch, out: Path
+    ) -> None:
+        self._caller, self._connection, self._deployments = caller, connection, deployments
+        self._watch, self._out = watch, out
+        self._stopping = threading.Event()
+        self._reported = {run.id for run in deployments.ended_plans()}
+
+    def start_worker(self) -> None:
+        stopping = self._stopping
+
+        class Worker(ProcessWorker):
+            async def get_and_submit_flow_runs(self) -> list[FlowRun]:
+                return [] if stopping.is_set() else await super().get_and_submit_flow_runs()
+
+        def work() -> None:
+            while not stopping.is_set():
+                try:
+                    asyncio.run(Worker(self._deployments.pool, limit=1).start(printer=lambda *_: None))
+                except Exception:  # Prefect's worker gives up on a server that is away for long.
+                    traceback.print_exc()
+                stopping.wait(10)
+
+        threading.Thread(target=work, daemon=True).start()
+
+    def keep_watch(self, pause: float) -> None:
+        self._watch.forget()
+        scheduled, trouble = time.monotonic(), None
+        while not self._stopping.wait(pause):
+            if self._connection.server and not self._connection.server.is_running():
+                raise RunError("The Prefect server ended abruptly.")
+            try:
+                self._report_ended_runs()
+                self._scan()
+                if time.monotonic() - scheduled > _DAY_SECONDS:
+                    self._deployments.schedule_next()
+                    scheduled = time.monotonic()
+                trouble = None
+            except (OSError, httpx.HTTPError) as error:
+                if type(error) is not trouble:  # A share or a server that is away is worth one line.
+                    self._say(f"Will keep trying: {error or type(error).__name__}")
+                trouble = type(error)
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._connection.end_other_processes(patience=5)
+        self.close_runs("The service was stopped.")
+        self._connection.end_other_processes(patience=0)  # any that the worker was just starting
+
+    def close_runs(self, why: str) -> None:
+        """The pool has no other worker, so what is unfinished while this one is not at work has been cut off."""
+        with suppress(httpx.HTTPError):
+            for run in self._deployments.unfinished_plans():
+                history.mark_crashed(run.id, why)
+                self._reported.add(run.id)
+
+    def _scan(self) -> None:
+        event, source = self._deployments.event, self._deployments.source
+        if self._watch.is_settled() and (files := announce(self._watch, event, source)):
+            self._say(f"Replanning for {some(files, 5)}")
+
+    def _report_ended_runs(self) -> None:
+        for run in self._deployments.ended_plans():
+            if run.state and run.id not in self._reported:
+                self._reported.add(run.id)
+                outcome = self._out / "latest.html" if run.state.is_completed() else run.state.message
+                self._say(f"{run.state.name}: {outcome}")
+
+    def _say(self, line: str) -> None:
+        self._caller.tell(f"{datetime.now():%Y-%m-%d %H:%M:%S}  {line}")

@@ -1,0 +1,35 @@
+"""Settings for `recloser serve`."""
+
+from datetime import datetime
+from zoneinfo import available_timezones
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, field_validator
+
+from tasks.settings.section import Section
+
+
+class ServiceSettings(Section):
+    schedule: str | None = None
+    """When to replan, as a cron expression such as `0 6 1 11 *`. Default: that of prefect.yaml."""
+    timezone: str | None = None
+    """The schedule's time zone, such as `Europe/Madrid`. Default: that of prefect.yaml."""
+    settle_seconds: float = Field(15, gt=0, le=3600, strict=True)
+    """How long the study's files must lie unchanged before the service reads them."""
+
+    @field_validator("schedule")
+    @classmethod
+    def _is_cron(cls, text: str | None) -> str | None:
+        try:
+            if text is not None:
+                CronSim(text, datetime(2000, 1, 1))
+        except CronSimError:
+            raise ValueError("not a cron expression; 0 6 1 11 * means 06:00 on 1 November") from None
+        return text
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in available_timezones():
+            raise ValueError("not a known time zone; zones are named like America/Chicago")
+        return name

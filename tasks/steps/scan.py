@@ -1,0 +1,19 @@
+"""The task that looks for new outage data."""
+
+from pathlib import Path
+
+from prefect import get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+
+from tasks.runs.results import Results
+from tasks.service.announce import announce
+from tasks.service.watch import Watch
+
+
+@task(name="Scan the outage files", cache_policy=NO_CACHE, persist_result=False)
+def scan(study: Path, results: Results, event: str, source: str) -> None:
+    watch, log = Watch(study, results), get_run_logger()
+    if watch.wait_for_news() and (files := announce(watch, event, source)):
+        log.info("New, changed or removed: %s.", ", ".join(files))
+    else:
+        log.info("Nothing calls for a new plan yet.")
