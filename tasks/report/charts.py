@@ -65,8 +65,8 @@ def budget_curve(saifi: Floats, reclosers: int, planned: float, target: float) -
 def histogram(name: str, axis: str, before: Floats, after: Floats, target: float | None = None) -> Chart:
     """Simulated years, as in the paper's Figure 6. A year with no value is NaN."""
     known = [values[~np.isnan(values)] for values in (before, after)]
-    low = min(values.min() for values in known if len(values))
-    high = max(np.quantile(values, SHOWN_SHARE, method="higher") for values in known if len(values))
+    low = min(float(values.min()) for values in known if len(values))
+    high = max(float(np.quantile(values, SHOWN_SHARE, method="higher")) for values in known if len(values))
     if high - low <= 1e-6 * high:
         low, high = 0, 2 * high or 1
     edges = np.linspace(low, high, 49)

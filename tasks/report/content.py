@@ -40,6 +40,11 @@ class Column:
             return [UNKNOWN if value is None else value for value in self.values]
         return [number(value, self.decimals) for value in self.values]
 
+    @cached_property
+    def is_short(self) -> bool:
+        """Short enough that no cell need wrap."""
+        return all(len(text) <= 20 for text in self.texts)
+
 
 @dataclass(frozen=True, eq=False)
 class Table:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from model.feeder import Network
+from model.feeder import Network, Tie
 from model.protection import Surroundings, surroundings
 from model.zones import Zones
 from tasks.planning.plan import Plan
@@ -48,7 +48,7 @@ def sited_feeders(plan: Plan) -> list[SitedFeeder]:
     by_id = {feeder.id: feeder.network for feeder in study.feeders if feeder.network is not None}
     networks = [by_id[name] for name in rows]
     found = geographies(networks, study.coordinates, study.settings.study.coordinates)
-    feeders = []
+    feeders: list[SitedFeeder] = []
     for (name, own), network, geography in zip(rows.items(), networks, found, strict=True):
         indices = [network.sections.index(row.section) for row in own]
         zones = Zones(network, indices)
@@ -63,6 +63,10 @@ def _site(row: Any, index: int, zones: Zones, geography: Geography) -> Site:
     point, node = next(located, (None, None))
     found = surroundings(zones, index)
     return Site(row.rank, row.feeder, row.section, index, row.interruptions_avoided, found, point, node)
+
+
+def other_end(tie: Tie) -> str:
+    return tie.feeder or tie.node or "another supply"
 
 
 def ranked(feeders: list[SitedFeeder]) -> list[tuple[SitedFeeder, Site]]:

@@ -8,11 +8,12 @@ from tasks.runs.changes import Changes
 
 
 def changes_chapter(changes: Changes | None, units: str) -> Chapter:
-    blocks = _blocks(changes, units) if changes else ["There is no earlier run to compare this one with."]
-    return Chapter("changes", "Changes", "What changed since the last run", blocks)
+    return Chapter("changes", "Changes", "What changed since the last run", _blocks(changes, units))
 
 
-def _blocks(changes: Changes, units: str) -> list[Block]:
+def _blocks(changes: Changes | None, units: str) -> list[Block]:
+    if changes is None:
+        return ["There is no earlier run to compare this one with."]
     listed = {
         "Files added": changes.inputs_added,
         "Files changed": changes.inputs_changed,

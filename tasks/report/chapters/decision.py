@@ -109,9 +109,9 @@ def _headlines(plan: Plan) -> list[Headline]:
     bad_saidi = [s.simulated_saidi_minutes_percentile for s in (summary.spread_before, summary.spread_after)]
     often, long = "interruptions per customer", "minutes out per customer"
     return [
-        Headline("SAIFI", "normal year", often, before.saifi, after.saifi, "Exact"),
-        Headline("SAIFI", "bad year", often, before.saifi_percentile, after.saifi_percentile, "Exact"),
-        Headline("SAIDI", "normal year", long, before.saidi_minutes, after.saidi_minutes, "Exact"),
+        Headline("SAIFI", "normal year", often, before.saifi, after.saifi, "Calculated"),
+        Headline("SAIFI", "bad year", often, before.saifi_percentile, after.saifi_percentile, "Calculated"),
+        Headline("SAIDI", "normal year", long, before.saidi_minutes, after.saidi_minutes, "Calculated"),
         Headline("SAIDI", "bad year", long, bad_saidi[0], bad_saidi[1], "Simulated"),
     ]
 
@@ -120,9 +120,9 @@ def _terms(plan: Plan) -> str:
     settings, summary = plan.study.settings, plan.summary
     terms = (
         "A normal year is the long-run average. A bad year is an unlucky one: only "
-        f"{bad_year_odds(settings.plan.percentile)} should be worse, major storms aside. Exact figures are "
-        f"calculated from the failure rates; the simulated one comes from {settings.simulation.years:,} "
-        "random years."
+        f"{bad_year_odds(settings.plan.percentile)} should be worse, major storms aside. Calculated figures are "
+        "exact for the failure rates and assumptions used; simulated ones come from "
+        f"{settings.simulation.years:,} random years."
     )
     if any(
         indices.saifi_percentile < indices.saifi
@@ -151,7 +151,7 @@ def _where(plan: Plan, sited: list[SitedFeeder]) -> Table:
     return Table(
         "Where",
         [
-            Column("Feeder", names, links=[feeder and feeder.anchor for feeder in found]),
+            Column("Feeder", names, links=[feeder.anchor if feeder else None for feeder in found]),
             Column("Sections", places),
             Column("Interruptions avoided a year", avoided, decimals_for(avoided)),
         ],

@@ -12,7 +12,7 @@ from tasks.planning.plan import Plan
 from tasks.problems import some
 from tasks.report.content import Column, Table
 from tasks.report.drawing.picture import Picture, draw
-from tasks.report.sites import Site, SitedFeeder
+from tasks.report.sites import Site, SitedFeeder, other_end
 from tasks.report.wording import counted, number, pair
 
 _FUSES_NAMED = 4
@@ -60,7 +60,7 @@ def feeder_cards(plan: Plan, sited: list[SitedFeeder]) -> FeederCards:
     zones = [zone for card in cards for zone in card.zones]
     columns = [
         Column("Feeder", [zone.feeder for zone in zones]),
-        Column("Zone behind", [zone.head for zone in zones]),
+        Column("Zone from", [zone.head for zone in zones]),
         Column("On section", [zone.section for zone in zones]),
         Column("Customers", [zone.customers for zone in zones], 0),
         Column(f"Main line ({units})", [zone.main_length for zone in zones], 2),
@@ -159,7 +159,7 @@ def _downstream_fuses(feeder: SitedFeeder, site: Site) -> list[str]:
 
 def _ties(feeder: SitedFeeder, site: Site) -> str:
     def named(tie: Tie) -> str:
-        return f"at {feeder.network.nodes[tie.at]} to {tie.feeder or tie.node or 'another supply'}"
+        return f"at {feeder.network.nodes[tie.at]} to {other_end(tie)}"
 
     ties = site.surroundings.ties
     if automatic := [named(tie) for tie in ties if tie.automatic]:

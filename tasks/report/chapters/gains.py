@@ -114,11 +114,12 @@ def budget_chapter(plan: Plan) -> Chapter:
         chapter.blocks.append("No allowed site would lower SAIFI, whatever the budget.")
         return chapter
     most, gains = len(saifi) - 1, -np.diff(saifi) * summary.before.customers
-    worth = f"The first recloser avoids {figure(gains[0])} customer interruptions a year."
+    worth = f"With the best sites for each budget, the first recloser avoids {figure(gains[0], 2)} customer"
+    worth += " interruptions a year."
     if 1 < spent <= most:
-        worth += f" Recloser number {spent:,} adds {figure(gains[spent - 1])}."
+        worth += f" Going from {spent - 1:,} to {spent:,} avoids another {figure(gains[spent - 1], 2)}."
     if 0 < spent < most:
-        worth += f" One more than the plan has would add {figure(gains[spent])}."
+        worth += f" One more than the plan has would avoid {figure(gains[spent], 2)} more."
     limit = f"The most that can be put to use is {most:,}, for a SAIFI of {figure(saifi[-1])}."
     if spent:
         share = (saifi[0] - summary.after.saifi) / (saifi[0] - saifi[-1])
@@ -181,6 +182,7 @@ def years_chapter(plan: Plan) -> Chapter:
             f"target of {target:g} is {today} today and {planned} with the plan.",
             Charts(drawn, note),
             _indices(plan, before, after),
+            *_saidi(plan, before),
             *_caidi(summary.before, summary.after),
         ]
     )
@@ -198,22 +200,33 @@ def _indices(plan: Plan, years_before: pd.DataFrame, years_after: pd.DataFrame) 
 
     both, spreads = (summary.before, summary.after), (summary.spread_before, summary.spread_after)
     often, long, years = "interruptions per customer", "minutes per customer", (years_before, years_after)
-    add("SAIFI, normal year", often, "Exact", [x.saifi for x in both])
-    add("SAIFI from main-line faults", often, "Exact", [x.saifi_main for x in both])
+    add("SAIFI, normal year", often, "Calculated", [x.saifi for x in both])
+    add("SAIFI from main-line faults", often, "Calculated", [x.saifi_main for x in both])
     add(
-        "SAIFI from lateral faults", often, "Exact", [max(0, round(x.saifi - x.saifi_main, 12)) for x in both]
+        "SAIFI from lateral faults",
+        often,
+        "Calculated",
+        [max(0, round(x.saifi - x.saifi_main, 12)) for x in both],
     )
-    add("SAIFI, bad year", often, "Exact", [x.saifi_percentile for x in both])
+    add("SAIFI, bad year", often, "Calculated", [x.saifi_percentile for x in both])
     under = [100 * x.chance_under_target for x in spreads]
     odds = chance if summary.before.saifi else percent
-    add(f"Chance of SAIFI under {target:g}", "% of years", "Exact", [*under], lambda x: odds(x / 100)[:-1])
-    add("SAIDI, normal year", long, "Exact", [x.saidi_minutes for x in both])
+    add(
+        f"Chance of SAIFI under {target:g}",
+        "% of years",
+        "Calculated",
+        [*under],
+        lambda x: odds(x / 100)[:-1],
+    )
+    add("SAIDI, normal year", long, "Calculated", [x.saidi_minutes for x in both])
     add("SAIDI from main-line faults", long, "Simulated", [x["saidi_main_minutes"].mean() for x in years])
     add("SAIDI from lateral faults", long, "Simulated", [x["saidi_lateral_minutes"].mean() for x in years])
     add("SAIDI, bad year", long, "Simulated", [x.simulated_saidi_minutes_percentile for x in spreads])
-    add("CAIDI", "minutes per interruption", "Exact", [x.caidi_minutes for x in both])
-    add("ASAI", "% of the time in service", "Exact", [100 * x.asai for x in both], lambda x: number(x, 4))
-    add("Energy not supplied", "kWh a year", "Exact", [x.ens_kwh for x in both])
+    add("CAIDI", "minutes per interruption", "Calculated", [x.caidi_minutes for x in both])
+    add(
+        "ASAI", "% of the time in service", "Calculated", [100 * x.asai for x in both], lambda x: number(x, 4)
+    )
+    add("Energy not supplied", "kWh a year", "Calculated", [x.ens_kwh for x in both])
 
     simulated = summary.spread_after
     saifi, saidi = (
@@ -221,9 +234,10 @@ def _indices(plan: Plan, years_before: pd.DataFrame, years_after: pd.DataFrame) 
         pair(simulated.simulated_saidi_minutes, summary.after.saidi_minutes),
     )
     note = (
-        f"Simulated figures vary a little with the seed, so SAIDI's parts need not add up to its exact total. As a "
-        f"check, the simulated years with the plan average a SAIFI of {saifi[0]} (exact: {saifi[1]}) and a SAIDI "
-        f"of {saidi[0]} (exact: {saidi[1]})."
+        "Lateral faults include those of transformers on laterals. Simulated figures vary a little with the "
+        "seed, so SAIDI's parts need not add up to its calculated total. As a "
+        f"check, the simulated years with the plan average a SAIFI of {saifi[0]} (calculated: {saifi[1]}) and a SAIDI "
+        f"of {saidi[0]} (calculated: {saidi[1]})."
     )
     if summary.after.ens_kwh is None:
         note += " Energy is unknown, because the study does not give every load's kW."
@@ -243,6 +257,21 @@ def _indices(plan: Plan, years_before: pd.DataFrame, years_after: pd.DataFrame) 
     )
 
 
+def _saidi(plan: Plan, years_before: pd.DataFrame) -> list[Block]:
+    before, after = plan.summary.before, plan.summary.after
+    lateral, whole = years_before["saidi_lateral_minutes"].sum(), years_before["saidi_minutes"].sum()
+    if (
+        lateral <= whole / 2
+        or 1 - after.saidi_minutes / before.saidi_minutes >= (1 - after.saifi / before.saifi) / 2
+    ):
+        return []
+    return [
+        Subheading("Why SAIDI falls less than SAIFI"),
+        f"About {percent(lateral / whole)} of today's minutes without supply come from faults on laterals and their "
+        "transformers. Fuses already confine those, and a recloser on the main line does not speed their repair.",
+    ]
+
+
 def _caidi(before: Indices, after: Indices) -> list[Block]:
     if not before.caidi_minutes or not after.caidi_minutes:
         return []
@@ -256,5 +285,5 @@ def _caidi(before: Indices, after: Indices) -> list[Block]:
         f"No interruption gets longer. The reclosers do away with shorter ones: the plan saves {figure(removed)} "
         "minutes for each interruption that it avoids, which is less than today's average. The long ones remain, "
         "such as waits for a repair, so their average is higher. No customer is out more often or for longer, "
-        "which is what SAIFI and SAIDI show.",
+        "and SAIFI and SAIDI both fall.",
     ]

@@ -57,7 +57,7 @@ def _estimated_rates(plan: Plan) -> list[Block]:
         Column("Repair (hours)", rates["repair_hours"], 1),
     ]
     note = (
-        f"Rates are sustained faults per {units} and year; each column of bars starts at 0. A rate given in the "
+        f"Rates are sustained faults per {units} and year; the bars share one scale, from 0. A rate given in the "
         "study for a feeder or section is used in place of the estimate."
     )
     if rates[["failure_rate", "lateral_failure_rate", "repair_hours"]].isna().any(axis=None):
@@ -85,7 +85,8 @@ def _rate_columns(rates: pd.DataFrame, prefix: str, line: str, units: str) -> li
     rate, low, high, raw = (
         rates[prefix + name] * KM_PER[units] for name in ("failure_rate", "low", "high", "raw_rate")
     )
-    decimals, top = decimals_for(rate.dropna().nsmallest(len(rate) // 2 + 1), 2), high.max()
+    decimals = decimals_for([rate.median()], 2)
+    top = rates[["high", "lateral_high"]].max().max() * KM_PER[units]
     spans = [
         Bar(a / top, b / top, middle / top) if b > 0 else None
         for a, b, middle in zip(low, high, rate, strict=True)
@@ -137,8 +138,10 @@ def _rows(history: Summary) -> list[Block]:
         text += " Each row that was set aside is listed with its reason in set_aside.csv."
     blocks: list[Block] = [text, Table("Rows", columns)]
     if events := history["history"]["events"]:
-        rules = ", ".join(f"{count:,} {RULES[rule]}" for rule, count in history["classified"].items())
-        text = f"The rows used make {counted(events, 'event')}. They were put on the main line or a lateral: {rules}."
+        rules = ", ".join(f"{RULES[rule]} ({count:,})" for rule, count in history["classified"].items())
+        text = (
+            f"The rows used make {counted(events, 'event')}. How the place of each fault was found: {rules}."
+        )
         if omitted := history["not_in_rates"]:
             reasons = "; ".join(f"{NOT_IN_RATES[why]} ({count:,})" for why, count in omitted.items())
             text += f" Not counted in the line rates: {reasons}."

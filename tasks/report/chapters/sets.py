@@ -6,7 +6,7 @@ from model.units import KM_PER
 from tasks.planning.plan import Plan
 from tasks.problems import some
 from tasks.report.content import Chapter, Column, Table
-from tasks.report.wording import UNKNOWN, counted, decimals_for, figure, percent
+from tasks.report.wording import UNKNOWN, counted, decimals_for, figure
 
 
 def sets_chapter(plan: Plan) -> Chapter:
@@ -37,7 +37,7 @@ def sets_chapter(plan: Plan) -> Chapter:
     aim = "bad-year" if plan.study.settings.plan.placement == "percentile" else "normal-year"
     text = (
         "A set is a group of feeders that back one another up. The reclosers are first shared among the sets, "
-        f"then placed within each for its lowest {aim} SAIFI. All figures here are exact."
+        f"then placed within each for its lowest {aim} SAIFI. All figures here are calculated, not simulated."
     )
     notes = []
     if "Proven best" in search:
@@ -45,9 +45,11 @@ def sets_chapter(plan: Plan) -> Chapter:
             f"Proven best: no other allowed sites give the set a lower {aim} SAIFI with as many reclosers."
         )
     if not sets["proven"].all():
+        bounds = sets["lower_bound"].where(~sets["proven"])
+        columns.append(Column("Lower bound", bounds, decimals))
         notes.append(
-            "Best found: the search stopped before it had a proof. The percentage is the most by which other "
-            "sites could lower that SAIFI."
+            "Best found: the search stopped before it had a proof. Other sites may give a lower bad-year SAIFI, "
+            "but none can go under the lower bound, which may be far below what any sites reach."
         )
     return Chapter("sets", "Sets", "The feeder sets", [text, Table("Sets", columns, " ".join(notes))])
 
@@ -56,8 +58,7 @@ def _search(row: Any, has_sites: bool) -> str:
     if not row.reclosers:
         return UNKNOWN
     if not row.proven:
-        gap = 1 - row.lower_bound / row.saifi_percentile_after if row.saifi_percentile_after else 0
-        return f"Best found, within {percent(gap)}"
+        return "Best found"
     return "Proven best" if has_sites else "No network"
 
 
@@ -79,12 +80,13 @@ def methods_chapter(plan: Plan) -> Chapter:
         "Methods",
         [
             Column(
-                "Method", [name + " (this plan)" * (name.lower() == chosen) for name in ("Refined", "Paper")]
+                "Method", [name + " (used here)" * (name.lower() == chosen) for name in ("Refined", "Paper")]
             ),
             Column("New reclosers", [result.reclosers for result in results], 0),
             Column("SAIFI, normal year", [result.saifi for result in results], decimals),
         ],
-        "For a fair comparison, both SAIFI figures are for the sites that are best in a normal year.",
+        "For a fair comparison, both figures are for the sites that are best in a normal year, so the plan's own "
+        "SAIFI can be a little higher.",
     )
     today = plan.tables["curves"].query("reclosers == 0")["rho"]
     allocation = Table(
@@ -93,11 +95,12 @@ def methods_chapter(plan: Plan) -> Chapter:
             Column("Set", sets["set"]),
             Column("Reclosers, refined", shares["refined"], 0),
             Column("Reclosers, paper", shares["paper"], 0),
-            Column("Rho assumed by the paper's method", sets["rho"], 2),
+            Column("Rho, paper", sets["rho"], 2),
             Column("Rho computed, today", today, 2),
-            Column("Rho computed, with the plan's count", sets["computed_rho"], 2),
+            Column("Rho computed, with the plan", sets["computed_rho"], 2),
         ],
-        "Rho is a set's lowest main-line SAIFI over what the formula gives for evenly spread customers. Under 1, "
+        "Rho is a set's lowest main-line SAIFI with its number of reclosers, over what the formula gives for "
+        "evenly spread customers. The paper's method takes it as given. Under 1, "
         "the set does better than the formula says. Over 1 it does worse, as where it has no automatic tie or "
         "its feeders are unequal.",
     )

@@ -7,7 +7,7 @@ import numpy as np
 from markupsafe import Markup, escape
 
 from model.arrays import Ints
-from model.feeder import Device, Tie
+from model.feeder import Device
 from model.protection import recloser_zones
 from model.units import KM_PER
 from tasks.report.drawing import symbols
@@ -15,11 +15,10 @@ from tasks.report.drawing.labels import FONT_SIZE, Box, Room
 from tasks.report.drawing.sketch import WIDTH, Sketch, sketch
 from tasks.report.drawing.symbols import ZONE_COLOURS, Symbol
 from tasks.report.geography import Points
-from tasks.report.sites import SitedFeeder
+from tasks.report.sites import SitedFeeder, other_end
 from tasks.report.wording import shortened
 
 _LONGEST_NAME = 24
-_SYMBOL_RADIUS = 17
 
 
 @dataclass(frozen=True)
@@ -35,12 +34,13 @@ def draw(feeder: SitedFeeder, units: str) -> Picture:
     plan = sketch(feeder.zones, feeder.geography)
     heads, zone = recloser_zones(feeder.zones)
     colours = _colours(zone[feeder.network.tree.parent[heads]])
-    room = Room(WIDTH, plan.height)
+    anchors, names = _names(feeder, plan)
+    room = Room(WIDTH, plan.height, anchors)
     marks = _marks(feeder, plan)
     drawn = [_lines(feeder, plan, zone, colours, room)]
     if plan.km_per_unit:
         drawn.append(_scale_bar(plan.km_per_unit / KM_PER[units], units, plan.height, room))
-    leaders, labels, unnamed = _labels(feeder, plan, room)
+    leaders, labels, unnamed = _labels(names, len(feeder.sites), room)
     drawn += [leaders, *(symbol.at(points) for symbol, points in reversed(marks.items())), labels]
     title = escape(f"{'Map' if plan.is_map else 'One-line diagram'} of feeder {feeder.id}")
     svg = f'<svg viewBox="0 0 {WIDTH} {plan.height}" role="img" aria-label="{title}">{"".join(drawn)}</svg>'
@@ -60,9 +60,8 @@ def _lines(feeder: SitedFeeder, plan: Sketch, zone: Ints, colours: list[str], ro
     """One path for each zone's laterals and one for its main line."""
     network = feeder.network
     sections = np.flatnonzero(~np.isnan(plan.stop))
-    # Up to its device a section is drawn as part of what is above it.
-    device = np.where(feeder.zones.protective & (not plan.is_map), plan.device, plan.corner)
-    device[[site.index for site in feeder.sites]] = plan.device[[site.index for site in feeder.sites]]
+    # Up to its recloser a section is drawn as part of what is above it.
+    device = np.where(feeder.zones.device == Device.RECLOSER, plan.device, plan.corner)
     points = np.column_stack([plan.start, plan.corner, device, plan.stop])[sections].round()
     above = network.tree.parent[sections]
     owner = np.column_stack([above, above, sections]).ravel()
@@ -104,41 +103,28 @@ def _marks(feeder: SitedFeeder, plan: Sketch) -> dict[Symbol, list[complex]]:
     return {symbol: found for symbol, found in drawn.items() if found}
 
 
-def _labels(feeder: SitedFeeder, plan: Sketch, room: Room) -> tuple[str, str, int]:
-    """The leader lines, the labels, and how many found no room. The new sites choose first."""
+def _names(feeder: SitedFeeder, plan: Sketch) -> tuple[Points, list[str]]:
+    """What gets a label, and where it stands. The new sites come first, so they have the choice of room."""
     network = feeder.network
-    named = [(plan.device[s.index], f"Site {s.rank}: ", s.section, ' class="site"') for s in feeder.sites]
-    named.append((plan.start[0], "Source ", network.source_node, ""))
-    named += [(plan.stop[tie.at], *_tie_name(tie), "") for tie in network.ties]
+    named = [(plan.device[site.index], f"Site {site.rank}: ", site.section) for site in feeder.sites]
+    named.append((plan.start[0], "Source ", network.source_node))
+    named += [(plan.stop[tie.at], "Tie to ", other_end(tie)) for tie in network.ties]
     existing = np.flatnonzero(network.device == Device.RECLOSER)
-    named += [(plan.device[index], "Recloser ", network.sections[index], "") for index in existing]
-    for anchor, *_ in named:
-        size = 2 * _SYMBOL_RADIUS
-        room.take(Box(int(anchor.real) - _SYMBOL_RADIUS, int(anchor.imag) - _SYMBOL_RADIUS, size, size))
+    named += [(plan.device[index], "Recloser ", network.sections[index]) for index in existing]
+    names = [kind + shortened(name, _LONGEST_NAME) for _, kind, name in named]
+    return np.array([anchor for anchor, _, _ in named]), names
 
+
+def _labels(names: list[str], sites: int, room: Room) -> tuple[str, str, int]:
+    """The leader lines, the labels, and how many found no room."""
     leaders, labels = [], []
-    for anchor, kind, name, style in named:
-        text = kind + shortened(name, _LONGEST_NAME)
-        if box := room.place(text, anchor):
-            end = box.nearest(anchor)
-            # A label is narrower than its box, so it keeps to the side that faces its anchor.
-            side = (
-                "start" if end.real == box.left else "end" if end.real == box.left + box.width else "middle"
-            )
-            x = box.left + box.width * ("start", "middle", "end").index(side) // 2
-            if side == "middle":
-                end = complex(min(max(end.real, x - box.width / 4), x + box.width / 4), end.imag)
+    for index, (anchor, name) in enumerate(zip(room.anchors.tolist(), names, strict=True)):
+        if label := room.place(name, anchor):
+            end, style = label.leader_end, ' class="site"' * (index < sites)
             leaders.append(f"M{anchor.real:.0f} {anchor.imag:.0f} {end.real:.0f} {end.imag:.0f}")
-            if abs(end - anchor) > 3 * _SYMBOL_RADIUS:
-                room.avoid_lines(np.array([anchor]), np.array([end]))
-            place = f'x="{x}" y="{box.top + FONT_SIZE}" text-anchor="{side}"'
-            labels.append(f"<text {place}{style}>{escape(text)}</text>")
-    return f'<path class="leader" d="{"".join(leaders)}"/>', "".join(labels), len(named) - len(labels)
-
-
-def _tie_name(tie: Tie) -> tuple[str, str]:
-    other = tie.feeder or tie.node
-    return ("Tie to ", other) if other else ("Tie to another supply", "")
+            place = f'x="{label.x}" y="{label.box.top + FONT_SIZE}" text-anchor="{label.align}"'
+            labels.append(f"<text {place}{style}>{escape(name)}</text>")
+    return f'<path class="leader" d="{"".join(leaders)}"/>', "".join(labels), len(names) - len(labels)
 
 
 def _scale_bar(length_per_unit: float, units: str, height: int, room: Room) -> str:

@@ -72,7 +72,7 @@ def _diagram(zones: Zones, why: str) -> Sketch:
     drawn = network.main | tree.any_below(notable)
     # However long the feeder, a recloser or tie has room for its symbol.
     depth = int(tree.above(drawn.astype(np.int64)).max())
-    width = drawn * np.where(notable, 1 + depth // 25, 1)
+    width = np.where(notable, 1 + depth // 25, drawn.astype(np.int64))
     column, row = one_line(tree, width)
 
     rows = int(row.max() - row.min())
