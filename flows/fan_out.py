@@ -9,6 +9,7 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTa
 from model.outcome import Outcomes
 from tasks.planning.batches import Batch
 from tasks.problems import InputError, Problem
+from tasks.service.child import end_with_parent
 from tasks.settings.planning import ComputeSettings
 from tasks.steps.place import place
 from tasks.steps.sealed import Sealed
@@ -32,7 +33,11 @@ def _runner(batches: Sequence[Batch], compute: ComputeSettings) -> TaskRunner[An
         return _dask_runner(compute.dask_scheduler)
     large = sum(batch.rough_seconds for batch in batches) > _SECONDS_WORTH_PROCESSES
     workers = min(compute.workers or (_cores() if large else 1), len(batches))
-    return ProcessPoolTaskRunner(workers) if workers > 1 else ThreadPoolTaskRunner(2)
+    return (
+        ProcessPoolTaskRunner(workers, initializer=end_with_parent)
+        if workers > 1
+        else ThreadPoolTaskRunner(2)
+    )
 
 
 def _cores() -> int:

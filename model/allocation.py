@@ -24,27 +24,37 @@ def allocate(curves: Sequence[Floats], budget: int) -> list[int]:
     """The counts with the lowest total, where `curves[j][x]` is set j's cost with x reclosers.
 
     Curves need not be convex. A recloser that would gain nothing is not allocated. Raises `SolveError`
-    unless HiGHS proves the optimum and a dynamic programme, independently, finds the same total.
+    unless HiGHS proves the optimum and a dynamic programme finds the same total.
     """
     # Costs are counted from each set's best, so that a large constant cannot swamp small differences.
     regrets = [curve - curve.min() for curve in curves]
-    optimum = float(lowest_totals(regrets, budget)[-1])
-    options = _useful_options(regrets, optimum)
-    counts = _solve(options, len(curves), budget)
+    totals = lowest_totals(regrets, budget)
+    counts = _solve(_useful_options(regrets, budget, totals), len(curves), budget)
+    optimum = float(totals[-1])
     total = sum(float(regret[count]) for regret, count in zip(regrets, counts, strict=True))
     if sum(counts) > budget or total > optimum * (1 + 1e-10):
         raise SolveError(f"HiGHS's allocation costs {total!r}, but {optimum!r} can be reached.")
     return counts
 
 
-def _useful_options(regrets: Sequence[Floats], optimum: float) -> _Options:
-    """Scaled costs of the counts that beat every smaller count and could be part of an optimum."""
+def _useful_options(regrets: Sequence[Floats], budget: int, totals: Floats) -> _Options:
+    """Scaled costs of the counts that beat every smaller count and could be part of an optimum.
+
+    With a price on reclosers each set alone has a cheapest count, and those bound the optimum from below.
+    A count that is dearer than its set's cheapest by more than the gap to that bound is in no optimum.
+    Any price is valid; the last recloser's gain leaves the smallest program.
+    """
+    optimum = float(totals[-1])
+    price = float(totals[-2] - optimum) if 0 < budget < len(totals) else 0.0
+    priced = [regret + price * np.arange(len(regret)) for regret in regrets]
+    cheapest = [float(costs.min()) for costs in priced]
+    gap = (optimum + price * budget) * (1 + 1e-10) - sum(cheapest)
     scale = _SCALED_OPTIMUM / optimum if optimum else 1.0
     options = {}
     for j, regret in enumerate(regrets):
         best = np.inf
         for x, cost in enumerate(regret.tolist()):
-            if cost < best and cost <= optimum:
+            if cost < best and cost <= optimum and cost + price * x - cheapest[j] <= gap:
                 options[j, x] = cost * scale
             best = min(best, cost)
     return options

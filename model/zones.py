@@ -10,6 +10,9 @@ import numpy as np
 from model.arrays import Flags, Floats, Ints
 from model.feeder import Device, Network
 
+# NumPy takes plain integers several times faster than members of an enumeration.
+_FUSE, _RECLOSER, _BREAKER = int(Device.FUSE), int(Device.RECLOSER), int(Device.BREAKER)
+
 
 class Zones:
     """The protection zones of a network with new reclosers at `sites`.
@@ -20,13 +23,13 @@ class Zones:
     def __init__(self, network: Network, sites: Sequence[int] = ()) -> None:
         self.network = network
         self.device: Ints = network.device.copy()
-        self.device[list(sites)] = Device.RECLOSER
-        self.device[0] = Device.BREAKER
-        self.protective: Flags = self.device >= Device.FUSE
+        self.device[list(sites)] = _RECLOSER
+        self.device[0] = _BREAKER
+        self.protective: Flags = self.device >= _FUSE
         # Step 1: the device that opens for a fault on each section or at its far node.
         self.head: Ints = network.tree.nearest(self.protective)
         # Step 2: what lies behind a recloser with an automatic tie is shielded from faults above it.
-        self.shield: Flags = (self.device == Device.RECLOSER) & network.automatic_tie_below
+        self.shield: Flags = (self.device == _RECLOSER) & network.automatic_tie_below
         self.shield[0] = True
         self.shielded_by: Ints = network.tree.nearest(self.shield)
 
@@ -38,7 +41,7 @@ class Zones:
     def interrupted(self, weight: Floats) -> Floats:
         """The weight that a fault on each section, or at its far node, interrupts."""
         behind_shield = np.bincount(self.shielded_by, weight, len(weight))
-        return (self.unshielded_below(weight) + behind_shield)[self.head]
+        return (self.network.tree.below(weight - behind_shield) + behind_shield)[self.head]
 
     def awaiting_repair(self, weight: Floats) -> tuple[Floats, Floats]:
         """Step 3: the weight that switching cannot feed, for a fault on each section and at each node."""

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from recloser._studies import check, evaluate
     from tasks.planning.what_if import Evaluation
     from tasks.problems import InputError, Problem
+    from tasks.runs.errors import RunError
     from tasks.runs.run import Run
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "InputError",
     "Problem",
     "Run",
+    "RunError",
     "SolveError",
     "allocate",
     "check",
@@ -37,6 +39,7 @@ _HOMES = {
     "recloser._studies": ("check", "evaluate"),
     "tasks.planning.what_if": ("Evaluation",),
     "tasks.problems": ("InputError", "Problem"),
+    "tasks.runs.errors": ("RunError",),
     "tasks.runs.run": ("Run",),
 }
 

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import accumulate, permutations
 
 import numpy as np
@@ -83,6 +84,7 @@ class _Search:
         # Families number the candidates of all feeders in one row, each feeder's in depth-first order.
         self.edges = [0, *accumulate(map(len, self.candidates))]
         self.feeder_of = [i for i, sites in enumerate(self.candidates) for _ in sites]
+        self.room = cache(self._room)
         self.screen = Screen(feeders, self.candidates, fixed)
         self.best = start
         self.percentile, self.mean = self._exact(start), self.screen.mean(start)
@@ -103,13 +105,17 @@ class _Search:
             if not self._offer(plan):
                 return
 
-    def branch_and_bound(self) -> list[_Family]:
-        """Split the most promising family until none is left or the effort is spent; return the rest."""
+    def branch_and_bound(self) -> list[_Plan]:
+        """Split the most promising family until none is left or the effort is spent.
+
+        Returns the widest plan of each family left.
+        """
         count = sum(map(len, self.best))
-        heap: list[tuple[float, _Family]] = [(-1.0, ((0, self.edges[-1], count),))] if count else []
+        everything: _Family = ((0, self.edges[-1], count),)
+        heap = [(-1.0, everything, tuple(self.candidates))] if count else []
         while heap:
-            family = heap[0][1]
-            children = self._split(family) if self._may_win(self._widest(family)) else []
+            _, family, plan = heap[0]
+            children = self._split(family) if self._may_win(plan) else []
             if len(children) > self.effort:
                 break
             heapq.heappop(heap)
@@ -118,14 +124,14 @@ class _Search:
                 if (chance := self._chance(plan)) < self.level:
                     continue
                 if sum(map(len, plan)) > count:
-                    heapq.heappush(heap, (-chance, child))
+                    heapq.heappush(heap, (-chance, child, plan))
                 elif self._may_win(plan):
                     self._offer(plan)
-        return [family for _, family in sorted(heap)]
+        return [plan for _, _, plan in sorted(heap)]
 
-    def lower_bound(self, open_families: list[_Family]) -> int:
+    def lower_bound(self, open_families: list[_Plan]) -> int:
         bound = self.percentile
-        for plan in map(self._widest, open_families):
+        for plan in open_families:
             if self.screen.chance(plan, bound - 1) >= self.level:
                 bound = min(bound, self._exact(plan))
         return bound
@@ -139,9 +145,9 @@ class _Search:
 
     def _may_win(self, plan: _Plan) -> bool:
         """False only if the plan has neither a lower percentile, nor the same one and a lower mean."""
-        if self.screen.chance(plan, self.percentile) < self.level:
-            return False
-        return self.screen.chance(plan, self.percentile - 1) >= self.level or self._lower_mean(plan)
+        if self.screen.chance(plan, self.percentile - 1) >= self.level:
+            return True
+        return self.screen.chance(plan, self.percentile) >= self.level and self._lower_mean(plan)
 
     def _lower_mean(self, plan: _Plan) -> bool:
         return self.screen.mean(plan) < self.mean * (1 - NEGLIGIBLE)
@@ -193,7 +199,7 @@ class _Search:
         if first == last and stop - start == count:
             return []
         middle = (start + stop) // 2 if first == last else self.edges[(first + last + 1) // 2]
-        shares = range(max(0, count - self._room(middle, stop)), min(count, self._room(start, middle)) + 1)
+        shares = range(max(0, count - self.room(middle, stop)), min(count, self.room(start, middle)) + 1)
         halves = [((start, middle, share), (middle, stop, count - share)) for share in shares]
         return [
             (*family[:index], *(half for half in pair if half[2]), *family[index + 1 :]) for pair in halves

@@ -56,7 +56,7 @@ class Screen:
         terms = self._weights(total)
         for index, sites in enumerate(plan):
             terms = terms * self._feeder(index, sites)[1]
-        return (total + 1) / self._points + float(terms.sum().real) + self._slack
+        return (total + 1) / self._points + float(np.add.reduce(terms).real) + self._slack
 
     def impacts(self, plan: Sequence[Sites]) -> Impacts:
         """All the set's faults under a plan."""

@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from model.errors import SolveError, TooLargeError
-from recloser.cli import history, planning, sets, studies
+from recloser.cli import history, importing, planning, serving, sets, studies
 from recloser.cli.output import say, show_json
 from tasks.problems import InputError
+from tasks.runs.errors import RunError
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -27,8 +28,10 @@ for command in (
     history.rates,
     studies.check,
     studies.init,
+    serving.serve,
 ):
     app.command()(command)
+app.add_typer(importing.app, name="import")
 
 
 def _show_version(wanted: bool) -> None:
@@ -62,6 +65,6 @@ def main() -> None:
         if "--json" in sys.argv:
             show_json({"problems": [vars(problem) for problem in error.problems]})
         sys.exit(2)
-    except (SolveError, TooLargeError) as error:
+    except (RunError, SolveError, TooLargeError) as error:
         say(f"No result: {error}", style="bold red", stderr=True)
         sys.exit(2 if isinstance(error, TooLargeError) else 1)

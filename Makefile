@@ -1,0 +1,50 @@
+# Needs Python 3.11 or later and make. Everything is installed in .venv, at the versions in requirements/.
+
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+VENV_PYTHON := .venv/Scripts/python
+else
+PYTHON ?= python3
+VENV_PYTHON := .venv/bin/python
+endif
+PIP := "$(VENV_PYTHON)" -m pip install --quiet --disable-pip-version-check
+RUN := "$(VENV_PYTHON)" -m
+
+.PHONY: plan serve test lint bench pins
+
+# The main job, on data/raw. For another study or budget: make plan ARGS="my-study --reclosers 12"
+plan: .venv/run.stamp
+	@$(RUN) recloser plan $(ARGS)
+
+serve: .venv/run.stamp
+	@$(RUN) recloser serve $(ARGS)
+
+test: .venv/dev.stamp
+	$(RUN) pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: .venv/dev.stamp
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+bench: .venv/dev.stamp
+	$(RUN) benchmarks
+
+# After a change of dependencies in pyproject.toml. Needs uv.
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(PIN) --all-extras --output-file requirements/dev.txt
+	$(PIN) --constraint requirements/dev.txt --output-file requirements/run.txt
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Python 3.11 or later is needed. Name it: make PYTHON=python3.12')"
+	$(PYTHON) -m venv --clear .venv
+
+.venv/%.stamp: requirements/%.txt pyproject.toml | .venv/pyvenv.cfg
+	@echo Installing into .venv. The first time takes a minute or two.
+	@$(PIP) --requirement $<
+	@$(PIP) --no-deps --editable .
+	@echo installed > $@
+
+# A half-made environment must not pass for a whole one.
+.DELETE_ON_ERROR:
