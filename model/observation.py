@@ -54,7 +54,9 @@ def observe(
     unlikely = max(_SHORTEST_GAP, (log(len(dates)) + 7) * typical)
     reach = max(5 * typical, min(max(ordinary, default=0), 62))
 
-    breaks = [at for at, step in enumerate(steps) if step > max(unlikely, _MISSING_YEAR)]
+    # Exports come by the year, so an empty calendar year is suspect in any log that has a few rows a year.
+    empty_year = [after.year - before.year > 1 and typical < 120 for before, after in pairwise(dates)]
+    breaks = [at for at, step in enumerate(steps) if step > max(unlikely, _MISSING_YEAR) or empty_year[at]]
     first, last = start or _back(dates[0], reach), end or _forward(dates[-1], reach)
     skipped = [
         (_forward(dates[at], reach) + _ONE_DAY, _back(dates[at + 1], reach) - _ONE_DAY) for at in breaks

@@ -218,6 +218,6 @@ def _show_rates(study: "Study", sets: dict[str, dict[str, Any]], summary: "Summa
             f"{backtest['rmse_pooled']:.2f} with one rate for all."
         )
     _show_totals(summary["history"], summary["history_without_major_event_days"], summary["major_event_days"])
-    say(f"Main line or lateral was decided for {_listed(summary['classified'], RULES)}.")
+    say(f"Events classed as main line, lateral or transformer: {_listed(summary['classified'], RULES)}.")
     if summary["not_in_rates"]:
         say(f"In no line rate: {_listed(summary['not_in_rates'], NOT_IN_RATES)}.")

@@ -95,9 +95,8 @@ def _parts(
         by_setting = np.where((by_setting == Part.UNKNOWN) & ~modelled, Part.MAIN, by_setting)
     # Some logs name the device after the section that it stands on.
     unplaced = (section < 0) & (by_device == Part.UNKNOWN)
-    by_device = np.where(
-        unplaced, of_sections(plant.section_index(events["device"].where(unplaced), feeder)), by_device
-    )
+    by_device = by_device.copy()
+    by_device[unplaced] = of_sections(plant.section_index(events["device"][unplaced], feeder[unplaced]))
 
     evidence = [
         by_setting,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from model.arrays import Floats
+from tasks.tables.times import as_times
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +37,6 @@ def timing(frame: pd.DataFrame, timezone: str | None) -> Timing:
 def seconds(times: pd.Series) -> Floats:
     ticks = times.to_numpy("datetime64[s]")
     return np.where(np.isnat(ticks), np.nan, ticks.astype(np.int64))
-
-
-def as_times(since_1970: Floats) -> np.ndarray:
-    ticks = np.nan_to_num(since_1970).astype(np.int64).astype("datetime64[s]")
-    return np.where(np.isnan(since_1970), np.datetime64("NaT", "s"), ticks)
 
 
 def _utc(times: pd.Series, zone: ZoneInfo, *, first: bool) -> Floats:

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from model.arrays import Ints
-from model.observation import Observation, observe
+from model.observation import Observation, observe, year_of
 from tasks.outages import summary
 from tasks.outages.classify import NOT_IN_RATES, RULES, classify
+from tasks.outages.doubts import coverage_warnings
 from tasks.outages.files import FOLDER, logs_in
 from tasks.outages.fit import Fit
 from tasks.outages.history import History, read_history
-from tasks.outages.ledger import entries
+from tasks.outages.ledger import as_text, entries, named
 from tasks.outages.plant import Plant
 from tasks.outages.summary import Period, Summary, UnknownFeeder
 from tasks.outages.unknown import listed, unknown_feeders
@@ -80,16 +81,19 @@ def estimate_rates(study: Study) -> RateEstimate:
     warnings += _period_warnings(observation)
 
     kept = inside & (feeder >= 0)
-    events = history.events[kept].reset_index(drop=True)
+    events = history.events if kept.all() else history.events[kept].reset_index(drop=True)
+    warnings += coverage_warnings(feeder[kept], year_of(events["day"].to_numpy()), observation.years, known)
     classes = classify(events, feeder[kept], plant, settings)
     fit = Fit(events, classes, plant, observation.years, settings)
     set_ids = [feeder_set.id for feeder_set in study.sets]
     rates = pd.DataFrame({"set": set_ids, "feeders": np.bincount(plant.set_of), **fit.columns()})
     events = events.assign(
-        set=_named(fit.set_of, set_ids),
-        part=_named(classes.part, _PARTS),
-        rule=_named(classes.rule, RULES),
-        not_in_rates=_named(classes.omitted, NOT_IN_RATES),
+        feeder=as_text(events["feeder"]),
+        file=as_text(events["file"]),
+        set=named(fit.set_of, set_ids),
+        part=named(classes.part, _PARTS),
+        rule=named(classes.rule, RULES),
+        not_in_rates=named(classes.omitted, NOT_IN_RATES),
     )[list(_EVENT_TYPES)].astype(_EVENT_TYPES)
     set_aside = history.ledger.frame()
     found = _summary(history, events, set_aside)
@@ -142,7 +146,7 @@ def _set_aside_unknown(
     details = {each["feeder"]: listed([each]) for each in unknown}
     names = history.ledger.rows["feeder"]
     by_code = [details.get(name, "") for name in names.cat.categories]
-    history.set_aside_events(feeder < 0, "unknown_feeder", _named(names.cat.codes.to_numpy(), by_code))
+    history.set_aside_events(feeder < 0, "unknown_feeder", named(names.cat.codes.to_numpy(np.int64), by_code))
     warnings.append(
         f"{strangers['steps'].sum():,} row(s) are set aside because the study lacks their {len(unknown):,} "
         f"feeder(s): {listed(unknown)}. {remedy}"
@@ -177,10 +181,6 @@ def _period_warnings(observation: Observation) -> list[str]:
             "a year can be far off. If the logs cover more, set start and end under [rates]."
         )
     return warnings
-
-
-def _named(codes: Ints, names: Iterable[str]) -> pd.Series:
-    return pd.Series(pd.array(list(names), dtype="str").take(codes, allow_fill=True))
 
 
 def _counts(codes: Ints, names: Iterable[str]) -> dict[str, int]:

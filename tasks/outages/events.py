@@ -6,8 +6,7 @@ import pandas as pd
 from model.arrays import Flags, Floats, Ints
 from model.major_events import major_event_days
 from model.observation import year_of
-from tasks.outages.clock import as_times
-from tasks.tables.times import DAY
+from tasks.tables.times import DAY, as_times
 
 # Event numbers start again, often each year. A row this long after the last restoration is a new event.
 SAME_EVENT_SECONDS = 7 * DAY
@@ -34,8 +33,10 @@ def gather_events(rows: pd.DataFrame, used: Flags, count_reinterruptions: bool) 
     until = since + np.rint(column("minutes") * 60)
     counted = total(customers)
     peak = np.minimum(counted, _most_out_at_once(member, heads, since, until, np.nan_to_num(customers)))
-    first = index[heads]
-    order = np.lexsort((rows["feeder_code"].to_numpy()[first], start[heads]))
+    first, feeders = index[heads], len(rows["feeder"].cat.categories)
+    order = np.argsort(
+        start[heads].astype(np.int64) * feeders + rows["feeder_code"].to_numpy()[first], kind="stable"
+    )
     values = {
         "start": as_times(column("local")[heads]),
         "day": (column("local")[heads] // DAY).astype(np.int64),
@@ -67,13 +68,16 @@ def _in_event_order(rows: pd.DataFrame, used: Flags) -> tuple[Ints, Flags]:
     index = np.flatnonzero(used)
     number, start = rows["event_code"].to_numpy()[index], rows["instant"].to_numpy()[index]
     key = (number + 1) * (len(rows["feeder"].cat.categories) + 1) + rows["feeder_code"].to_numpy()[index]
-    order = np.lexsort((-np.nan_to_num(rows["customers"].to_numpy()[index]), start, key))
-    index, key, number, start = index[order], key[order], number[order], start[order]
+    customers = np.nan_to_num(rows["customers"].to_numpy()[index])
+    order = np.argsort(key, kind="stable")
+    several = _in_runs(_changes(key[order]))  # most events have one row, and need no more sorting
+    steps = order[several]
+    order[several] = steps[np.lexsort((-customers[steps], start[steps], key[steps]))]
+    index, key, number, start, customers = (each[order] for each in (index, key, number, start, customers))
 
     # Steps that begin together with as many customers are ordered by content, never by place in the file.
-    customers = np.nan_to_num(rows["customers"].to_numpy()[index])
     new = _changes(key) | _changes(start) | _changes(customers)
-    tied = np.flatnonzero(~new | ~np.append(new[1:], True)[: len(new)])
+    tied = _in_runs(new)
     content = pd.util.hash_pandas_object(rows[["cause", "device", "section"]].take(index[tied]), index=False)
     index[tied] = index[tied][np.lexsort((content.to_numpy(), np.cumsum(new)[tied]))]
 
@@ -89,6 +93,11 @@ def _changes(values: np.ndarray) -> Flags:
     changed = np.ones(len(values), bool)
     changed[1:] = values[1:] != values[:-1]
     return changed
+
+
+def _in_runs(opens: Flags) -> Ints:
+    """The positions in runs of more than one, given where each run opens."""
+    return np.flatnonzero(~opens | ~np.append(opens[1:], True)[: len(opens)])
 
 
 def _most_out_at_once(member: Ints, heads: Ints, since: Floats, until: Floats, customers: Floats) -> Floats:
@@ -108,5 +117,5 @@ def _most_out_at_once(member: Ints, heads: Ints, since: Floats, until: Floats, c
 def _on_major_days(day: Ints, customer_minutes: Floats) -> Flags:
     """An event belongs to the day on which it began."""
     days, day_of_event = np.unique(day, return_inverse=True)
-    daily = np.bincount(day_of_event, np.nan_to_num(customer_minutes), len(days))
+    daily = np.bincount(day_of_event, np.nan_to_num(customer_minutes), len(days)).astype(float)
     return major_event_days(daily, year_of(days))[day_of_event]

@@ -35,7 +35,8 @@ def locate_logs(given: Sequence[Path], study: Path | None) -> tuple[dict[str, Pa
         raise refusal(
             str(study), f"There is no {SETTINGS_FILE} here.", "Give --study the folder that has it."
         )
-    logs, warnings = {}, []
+    logs: dict[Path, Path] = {}
+    warnings: list[str] = []
     for path in given:
         if path.is_dir():
             is_study = (path / FOLDER).is_dir() or (path / SETTINGS_FILE).is_file()

@@ -9,7 +9,7 @@ from model.arrays import Flags, Floats, Ints
 from model.observation import year_of
 from model.rates import raw_rates, shrunk_means, shrunk_rates
 from tasks.outages.classify import Classes
-from tasks.outages.history import LONGEST_CREDIBLE_MINUTES
+from tasks.outages.doubts import LONGEST_CREDIBLE_MINUTES
 from tasks.outages.plant import Plant
 from tasks.outages.summary import Backtest
 from tasks.outages.vocabulary import Part
@@ -55,7 +55,7 @@ class Fit:
         faults = self._faults(np.ones(len(self.events), bool))
         exposure = self.km * sum(self.years.values())
         method = shrunk_rates if self.settings.method == "shrunk" else raw_rates
-        columns = {}
+        columns: dict[str, np.ndarray] = {}
         for line, prefix in enumerate(_PREFIXES):
             found = method(faults[line], exposure[line])
             share = self._share_of_lines(int(faults[line].sum())) if line else 1.0
@@ -135,7 +135,7 @@ class Fit:
         if self.settings.method == "shrunk":
             return shrunk_means(hours[usable], self.set_of[usable], self.sets)
         own = pd.Series(hours[usable]).groupby(self.set_of[usable]).mean()
-        return own.reindex(range(self.sets)).to_numpy()
+        return own.reindex(range(self.sets)).to_numpy(np.float64)
 
     def backtest(self) -> Backtest | None:
         """On the last calendar year of which at least half was observed, if as much was before it."""

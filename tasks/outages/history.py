@@ -1,26 +1,29 @@
 """What a utility's logs hold: its sustained, unplanned events, and an account of the other rows."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from model.arrays import Flags, Ints
+from tasks.outages import doubts
 from tasks.outages.events import gather_events
 from tasks.outages.ledger import Ledger
 from tasks.outages.log import Log, patterns_for, read_log, settings_for
 from tasks.outages.overlap import settle_overlaps
 from tasks.outages.schema import OUTAGES, OUTAGES_FOR_RATES
 from tasks.outages.vocabulary import Nature
-from tasks.problems import InputError, Problem, some
+from tasks.problems import InputError, Problem
 from tasks.settings.reading import OutageSettings
 from tasks.tables.files import NoSuchSheet
+from tasks.tables.grid import TEXT
 from tasks.tables.times import DAY
 from tasks.tables.words import squeeze
-
-LONGEST_CREDIBLE_MINUTES = 60 * 24 * 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +67,14 @@ def read_history(
     )
     brief = f"Not over {settings.sustained_minutes:g} minutes."
     ledger.set_aside(minutes.to_numpy() <= settings.sustained_minutes + 1e-6, "momentary", brief)
+    called_brief = minutes.isna() & (rows["nature"] == Nature.MOMENTARY)
+    ledger.set_aside(called_brief.to_numpy(), "momentary", rows["cause"])
     unreadable = ledger.set_aside(rows["trouble"].notna().to_numpy(), "unreadable", rows["trouble"])
     warnings += _judge_unreadable(logs, rows, unreadable, settings.max_unreadable_share)
-    warnings += _duration_warnings(rows, minutes, ledger.used)
+    warnings += doubts.duration_warnings(rows, minutes, ledger.used)
 
     events, event_of_row = gather_events(rows, ledger.used, settings.count_reinterruptions)
-    warnings += _number_warnings(rows, event_of_row, events)
+    warnings += doubts.shared_number_warnings(rows, event_of_row, events) + doubts.row_number_warnings(events)
     logged = rows["local"].to_numpy()[~rows["filtered"].to_numpy() & ~unreadable]
     days = np.unique(logged[~np.isnan(logged)] // DAY).astype(np.int64)
     return History(tuple(paths), ledger, events, event_of_row, days, warnings)
@@ -120,9 +125,19 @@ def _joined(logs: list[Log], settings: OutageSettings, feeders: Sequence[str]) -
         file=pd.Categorical.from_codes(file_codes, pd.Index([log.file for log in logs], dtype="str")),
         feeder=pd.Categorical.from_codes(feeder_codes, different),
         feeder_code=feeder_codes,
-        event_code=pd.factorize(rows["event"].str.lower())[0],
+        event_code=_event_codes(rows["event"]),
         instant=rows["local"] - rows["offset"] if on_utc else rows["local"],
     )
+
+
+def _event_codes(numbers: pd.Series) -> Ints:
+    """An export that has been through a spreadsheet has 42 or 42.0 where the others have 0042."""
+    with suppress(pa.ArrowInvalid):  # plain numbers, the usual case, are much quicker as such
+        texts = pa.array(numbers, TEXT)
+        if pc.all(pc.ascii_is_decimal(texts)).as_py():
+            codes, _ = pd.factorize(texts.cast(pa.int64()).fill_null(0).to_numpy())
+            return np.where(numbers.isna(), -1, codes)
+    return pd.factorize(numbers.str.lower().str.lstrip("0").str.removesuffix(".0"))[0]
 
 
 def _feeder_names(spellings: list[str], renames: Mapping[str, str], feeders: Sequence[str]) -> list[str]:
@@ -159,36 +174,3 @@ def _judge_unreadable(logs: list[Log], rows: pd.DataFrame, unreadable: Flags, mo
     if problems:
         raise InputError(problems)
     return warnings
-
-
-def _duration_warnings(rows: pd.DataFrame, minutes: pd.Series, used: Flags) -> list[str]:
-    warnings = []
-    if (endless := used & minutes.isna().to_numpy()).any():
-        counts = rows.loc[endless, "file"].value_counts(sort=False)
-        where = some(f"{count:,} in {file}" for file, count in counts.items() if count)
-        warnings.append(
-            f"Rows with no end time or duration are taken as sustained and add no customer-minutes: {where}. "
-            "If momentary interruptions are among them, the rates are too high."
-        )
-    if (long := used & (minutes.to_numpy() > LONGEST_CREDIBLE_MINUTES)).any():
-        first = rows[long].iloc[0]
-        warnings.append(
-            f"{long.sum():,} row(s) last over {LONGEST_CREDIBLE_MINUTES // 1440} days, which suggests a mistyped "
-            f"date (first: {first['file']}, row {first['row']}). They count in the history, not in repair times."
-        )
-    return warnings
-
-
-def _number_warnings(rows: pd.DataFrame, event_of_row: Ints, events: pd.DataFrame) -> list[str]:
-    """A storm's name or a constant in the event column would fold many faults into one."""
-    starts = pd.DataFrame({"event": event_of_row, "start": rows["instant"]})[event_of_row >= 0]
-    starts = starts[events["steps"].to_numpy()[starts["event"]] > 10]
-    crowded = starts.drop_duplicates()["event"].value_counts().loc[lambda count: count > 10]
-    if crowded.sum() <= 0.05 * len(events):
-        return []
-    first = events.iloc[crowded.index[0]]
-    return [
-        f"Event {first['event']!r} on feeder {first['feeder']} has rows that begin at {crowded.iloc[0]:,} different "
-        "times, and counts as one fault. If that column is no number of one fault, list it in ignore_columns "
-        "under [outages]."
-    ]

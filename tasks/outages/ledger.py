@@ -1,6 +1,8 @@
 """The account of every row of the logs: used, or set aside with a reason."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,16 +19,28 @@ REASONS = {
     "filtered": "left out by a setting",
     "unreadable": "unreadable",
     "totals": "totals row",
+    "note": "note below the table",
     "repeated_header": "repeat of the header",
     "unknown_feeder": "feeder not in the study",
     "outside_period": "outside the period",
 }
 
 
-def entries(file: object, row: object, reason: str, detail: object) -> pd.DataFrame:
-    frame = pd.DataFrame({"row": row}, dtype=np.int64).assign(file=file, reason=reason, detail=detail)
-    return frame[["file", "row", "reason", "detail"]].astype(
-        {"file": "str", "reason": "str", "detail": "str"}
+def named(codes: np.ndarray, names: Iterable[str]) -> pd.Series:
+    """Codes as text; -1 is a blank."""
+    return pd.Series(pd.array(list(names), dtype="str").take(codes.astype(np.int64), allow_fill=True))
+
+
+def as_text(categories: pd.Series) -> pd.Series:
+    return named(categories.cat.codes.to_numpy(), categories.cat.categories)
+
+
+def entries(file: Any, row: Any, reason: str, detail: Any) -> pd.DataFrame:
+    """`file` and `detail` are each one text for all rows, or an array."""
+    same = np.zeros(len(row), np.int64)
+    columns = {"file": file, "row": np.asarray(row, np.int64), "reason": reason, "detail": detail}
+    return pd.DataFrame(
+        {key: named(same, [value]) if isinstance(value, str) else value for key, value in columns.items()}
     )
 
 
@@ -45,9 +59,10 @@ class Ledger:
         """Returns the rows that this took. A Series of details is indexed like `rows`."""
         taken = where & self.used
         index = np.flatnonzero(taken)
-        details = detail if isinstance(detail, str) else detail.reindex(index).fillna("").array
-        rows = self.rows[["file", "row"]].take(index)
-        self._entries.append(entries(rows["file"].array, rows["row"].to_numpy(), reason, details))
+        if len(index):
+            details = detail if isinstance(detail, str) else detail.reindex(index).fillna("").array
+            files = as_text(self.rows["file"].take(index)).array
+            self._entries.append(entries(files, self.rows["row"].to_numpy()[index], reason, details))
         self.used = self.used & ~taken
         return taken
 

@@ -95,8 +95,12 @@ def read_log(path: Path, file: str, schema: Schema, settings: LogSettings, hits:
             f"{file} has no column of customers interrupted, so its faults are counted but its customers are "
             'not. If it has one under another name, set columns.customers = "its header" under [outages].'
         )
-    others = [entries(file, reading.left_out[reason], reason, "") for reason in ("totals", "repeated_header")]
-    matter = ~rows["filtered"].to_numpy() & (rows["nature"].to_numpy() == Nature.FAULT)
+    others = [
+        entries(file, reading.left_out[reason], reason, "")
+        for reason in reading.left_out
+        if reason != "blank"
+    ]
+    matter = ~rows["filtered"].to_numpy() & rows["nature"].isin([Nature.FAULT, Nature.MOMENTARY]).to_numpy()
     examples = [problem for fault in faults for problem in fault.problems(reading.grid, matter, _EXAMPLES)]
     return Log(
         file,
@@ -128,6 +132,13 @@ def _minutes(frame: pd.DataFrame, times: Timing, conversion: Conversion, warning
             f"{file}: the column {header!r} is not read, since its unit is unknown. "
             f'Set columns.duration_minutes or columns.duration_hours = "{header}" under [outages].'
         )
+    if "end" in conversion.clocks_only:
+        header = conversion.grid.columns[conversion.chosen["end"].at[0]].header
+        if "restoration" in fold(header):
+            warnings.append(
+                f"{file}: {header!r} is read as the time of day at which an outage ended. If it is how long "
+                f'the outage lasted, set columns.duration_minutes = "{header}" under [outages].'
+            )
     if "start" in conversion.dates_only:
         warnings.append(
             f"{file} gives the day but not the time at which an outage began. If a column has the time, set "
@@ -148,7 +159,11 @@ def _natures(frame: pd.DataFrame, reading: Reading, settings: LogSettings, hits:
     supply = by_words == Nature.LOSS_OF_SUPPLY
     if settings.loss_of_supply is not None:
         supply = reading.rule("loss_of_supply", settings.loss_of_supply, hits)
-    return np.select([planned, supply], [Nature.PLANNED, Nature.LOSS_OF_SUPPLY], Nature.FAULT)
+    return np.select(
+        [planned, supply, by_words == Nature.MOMENTARY],
+        [Nature.PLANNED, Nature.LOSS_OF_SUPPLY, Nature.MOMENTARY],
+        Nature.FAULT,
+    )
 
 
 def _ruled(reading: Reading, settings: LogSettings) -> set[str]:
@@ -221,7 +236,10 @@ def _repeats(reading: Reading, frame: pd.DataFrame, has_clock: bool) -> Ints:
     neither a time of day nor an event number, equal rows may well be two faults.
     """
     telling: Flags = frame["event"].notna().to_numpy() | has_clock
-    index = np.flatnonzero(frame.duplicated(["start", "customers"], keep=False).to_numpy() & telling)
+    start, end = (frame[name].to_numpy().view(np.uint64) for name in ("start", "end"))
+    outline = (start * 1_000_003 + end) * 1_000_003 + frame["customers"].fillna(0).to_numpy(np.uint64)
+    ordered = np.sort(outline)
+    index = np.flatnonzero(pd.Index(outline).isin(ordered[1:][ordered[1:] == ordered[:-1]]) & telling)
     group = np.zeros(len(index), np.int64)
     for cells in reading.grid.columns:
         codes = cells.take(index).text.dictionary_encode().indices.fill_null(-1).to_numpy()

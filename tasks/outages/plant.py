@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ import pyarrow.compute as pc
 
 from model.arrays import Flags, Floats, Ints
 from model.feeder import FeederSet, Network
-from model.zones import Zones
+from model.tree import Tree
 from tasks.tables.grid import TEXT
 
 
@@ -26,6 +28,7 @@ class Plant:
         self.km = np.array([(f.main_length_km, f.lateral_length_km) for f in self.feeders], float)
         self._networks = {at: f.network for at, f in enumerate(self.feeders) if f.network is not None}
         sizes = [len(network.tree) for network in self._networks.values()]
+        self._roots = np.cumsum([0, *sizes])
         self.feeder_of = np.append(np.repeat(list(self._networks), sizes), -1).astype(np.int64)
         self.main: Flags = self._by_section(lambda network: network.main, False)
         self.has_rate: Flags = self._by_section(lambda network: ~np.isnan(network.failure_rate), False)
@@ -49,24 +52,42 @@ class Plant:
 
     def _by_feeder(self, values: Floats) -> Floats:
         cell = self.feeder_of[:-1] * 2 + ~self.main[:-1]
-        return np.bincount(cell, values[:-1], self.km.size).reshape(-1, 2)
+        return np.bincount(cell, values[:-1], self.km.size).astype(float).reshape(-1, 2)
+
+    @cached_property
+    def _forest(self) -> tuple[Tree, Ints]:
+        """All networks as one tree with many roots, and the customers behind each section."""
+        first = np.repeat(self._roots, np.append(np.diff(self._roots), 1))
+        parent, end = (
+            self._by_section(attrgetter(name), blank) + first
+            for name, blank in (("tree.parent", 0), ("tree.end", 1))
+        )
+        forest = Tree(parent, end)
+        return forest, forest.below(self._by_section(lambda network: network.customers, 0))
 
     @cached_property
     def shows_repair_time(self) -> Flags:
-        """Sections whose faults keep someone out until the repair, and have no repair time of their own."""
-
-        def shows(network: Network) -> Flags:
-            waiting, _ = Zones(network, ()).awaiting_repair(network.customers.astype(float))
-            return (waiting > 0) & np.isnan(network.repair_hours)
-
-        return self._by_section(shows, False)
+        """Sections with customers behind them whom no tie can feed, and with no repair time of their own."""
+        forest, behind = self._forest
+        tied = np.zeros(len(forest), bool)
+        tied[
+            [
+                root + tie.at
+                for root, n in zip(self._roots, self._networks.values(), strict=False)
+                for tie in n.ties
+            ]
+        ] = True
+        return (
+            (behind > 0)
+            & ~forest.any_below(tied)
+            & np.isnan(self._by_section(attrgetter("repair_hours"), 0.0))
+        )
 
     @cached_property
     def largest_lateral(self) -> Floats:
         """The customers behind each feeder's most loaded fuse; 0 without a network."""
         largest = np.zeros(len(self.feeders))
-        for at, network in self._networks.items():
-            largest[at] = network.tree.below(network.customers)[~network.main].max(initial=0)
+        np.maximum.at(largest, self.feeder_of, (self._forest[1] * ~self.main).astype(float))
         return largest
 
     def feeder_index(self, names: pd.Index) -> Ints:
@@ -74,7 +95,9 @@ class Plant:
 
     @cached_property
     def _section_ids(self) -> pa.Array:
-        return pa.array([name for network in self._networks.values() for name in network.sections], TEXT)
+        return pa.array(
+            list(chain.from_iterable(network.sections for network in self._networks.values())), TEXT
+        )
 
     def section_index(self, names: pd.Series, feeder: Ints) -> Ints:
         """The section that each name means, in any letter case, if it is on that event's feeder; else -1."""

@@ -19,7 +19,9 @@ def unknown_feeders(rows: pd.Series, known: Sequence[str]) -> list[UnknownFeeder
     for name in known:
         by_outline.setdefault(_outline(name), []).append(name)
     found = []
-    for rank, (name, count) in enumerate(sorted(rows.items(), key=lambda item: (-item[1], item[0]))):
+    for rank, (name, count) in enumerate(
+        sorted(zip(rows.index, rows, strict=True), key=lambda item: (-item[1], item[0]))
+    ):
         near = [outline] if (outline := _outline(str(name))) in by_outline else []
         if not near and rank * len(known) < _MOST_COMPARISONS:
             near = get_close_matches(outline, by_outline, n=3, cutoff=0.7)

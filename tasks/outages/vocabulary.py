@@ -25,6 +25,7 @@ class Nature(IntEnum):
     FAULT = 0
     PLANNED = 1
     LOSS_OF_SUPPLY = 2
+    MOMENTARY = 3  # believed only where a row has no duration
 
 
 _PLANNED = re.compile(r"\b(pre ?)?(planned|scheduled|programad[ao]|pre ?arranged)\b")
@@ -55,7 +56,9 @@ def _words(text: str) -> str:
 def _nature(cause: str) -> Nature:
     if _PLANNED.search(cause) and not _NOT_PLANNED.search(cause):
         return Nature.PLANNED
-    return Nature.LOSS_OF_SUPPLY if _SUPPLY.search(cause) else Nature.FAULT
+    if _SUPPLY.search(cause):
+        return Nature.LOSS_OF_SUPPLY
+    return Nature.MOMENTARY if "momentary" in cause else Nature.FAULT
 
 
 def _device_part(device: str) -> Part:

@@ -15,7 +15,7 @@ from tasks.tables.grid import TEXT, Cells, Grid, blanked, flags
 from tasks.tables.headers import Source
 from tasks.tables.numbers import Numbers, clock_minutes, decimal_mark
 from tasks.tables.schema import Column, Schema
-from tasks.tables.times import DAY, AmbiguousDates, Moments, Times, date_order
+from tasks.tables.times import DAY, AmbiguousDates, Moments, Times, as_times, date_order
 from tasks.tables.words import read_choice, read_text
 
 _NUMERIC = ("count", "amount", "number", "length", "rate", "minutes")
@@ -52,6 +52,7 @@ class Conversion:
     faults: list[Fault] = field(default_factory=list)
     chosen: dict[str, Source] = field(default_factory=dict)
     dates_only: set[str] = field(default_factory=set)  # time columns that give no time of day
+    clocks_only: set[str] = field(default_factory=set)  # and those that give no date
     _refusals: list[Problem] = field(default_factory=list)
 
     def frame(self) -> pd.DataFrame:
@@ -66,8 +67,7 @@ class Conversion:
                 seconds = day * DAY + np.nan_to_num(clock)
                 first_day = first_day or (day, clock)
                 missing = np.isnan(seconds)
-                ticks = np.where(missing, 0, seconds).astype(np.int64).astype("datetime64[s]")
-                data[column.name] = np.where(missing, np.datetime64("NaT", "s"), ticks)
+                data[column.name] = as_times(seconds)
                 data[f"{column.name}_offset"] = offset
             elif column.kind in _NUMERIC:
                 data[column.name] = values = self._number(column, numbers)
@@ -118,9 +118,9 @@ class Conversion:
         cause = f"More than one column could be {column.name}: {' and '.join(map(repr, headers))}."
         self._refusals.append(Problem(cause, self.grid.file, remedy=remedy))
 
-    def _refuse_cell(self, cells: Cells, where: Flags, cause: str, setting: str) -> None:
+    def _refuse_cell(self, cells: Cells, where: Flags, cause: str, remedy: str) -> None:
         at = int(where.argmax())
-        remedy = f"Set {setting} under {self.schema.section} in study.toml."
+        remedy = remedy.format(f"under {self.schema.section} in study.toml")
         row = int(self.grid.rows[at])
         self._refusals.append(
             Problem(cause, self.grid.file, row, cells.header, cells.text[at].as_py(), remedy)
@@ -151,7 +151,10 @@ class Conversion:
         )
         if column.kind == "id":
             self._fault(
-                column, broken, "This is a spreadsheet's error value.", "Mend the formula and save again."
+                column,
+                broken,
+                "A spreadsheet has spoilt this id.",
+                "Mend its formula, or format the column as text.",
             )
         return blanked(text, broken)
 
@@ -206,7 +209,7 @@ class Conversion:
         mark = self.settings.decimal or decimal_mark(own, list(numbers.values()), self.grid.separator)
         if mark is None:
             cause = "No number in the file shows whether this mark is a decimal or a thousands separator."
-            self._refuse_cell(own.cells, own.two_ways, cause, 'decimal = "." or decimal = ","')
+            self._refuse_cell(own.cells, own.two_ways, cause, 'Set decimal = "." or decimal = "," {}.')
         values, bad = own.read(mark or ".")
         values = np.clip(values, -1e100, 1e100) * source.name.factor
         if column.kind == "minutes":
@@ -230,9 +233,7 @@ class Conversion:
         except AmbiguousDates as doubt:
             cells = next(each.cells for each in times.values() if doubt.example in each.spelt_dates)
             where = flags(pc.starts_with(cells.text, doubt.example))
-            self._refuse_cell(
-                cells, where, doubt.cause, 'date_order = "day-first", "month-first" or "year-first"'
-            )
+            self._refuse_cell(cells, where, doubt.cause, doubt.remedy)
         return {at: each.read(order or "month-first") for at, each in times.items()}
 
     def _time(
@@ -255,6 +256,8 @@ class Conversion:
             return [source for source in fitting if not source.name.vague] or fitting
 
         whole, dates, clocks = having(True, True), having(True, False), having(False, True)
+        if whole and clocks and not dates and (moments[whole[0].at[0]].clock > 0).mean() < 0.5:
+            whole, dates = [], whole  # a stray time in a column of dates
         if whole and dates and clocks:
             self._refuse_rivals(column, [whole[0], dates[0], clocks[0]])
         if whole and whole[0].name.vague and dates and not dates[0].name.vague:
@@ -268,14 +271,22 @@ class Conversion:
         day, clock = of_day.day, of_clock.clock
         if earlier and not whole and not dates:
             day = np.where(np.isnan(clock), np.nan, earlier[0] + (clock < earlier[1]))
+            self.clocks_only.update([column.name] if clocks else [])
         if dates and not whole and not clocks:
-            self.dates_only.add(column.name)
+            # Midnight is meant, if it is written out or the rows are few, and other columns have times.
+            meant = len(day) <= 3 or self._cells(dates[0]).matches(":").any()
+            if not (meant and any(each.has_clocks for each in moments.values())):
+                self.dates_only.add(column.name)
         remedy = "Write it like 2024-03-15 14:30."
         bad = np.zeros(len(day), bool)
         for group in groups:
             where = moments[group[0].at[0]].bad & ~bad
             self._fault(
-                column, where, "This is not a date or time that exists.", remedy, self._cells(group[0])
+                column,
+                where,
+                "This is not a date or time between 1970 and 2099.",
+                remedy,
+                self._cells(group[0]),
             )
             bad |= where
         undated = ~bad & np.isnan(day) & np.isfinite(clock) & (len(groups) == 1 or clock > 0)

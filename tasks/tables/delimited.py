@@ -3,6 +3,8 @@
 import csv
 import io
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from tasks.problems import some
 from tasks.settings.reading import TableSettings
 from tasks.tables.encoding import to_utf8
 from tasks.tables.files import FORMATS, check_rows, refusal
@@ -55,13 +58,19 @@ def read_delimited(path: Path, schema: Schema, settings: TableSettings, file: st
     if len(last) < len(headers) and not data.endswith((b"\n", b"\r")) and _is_cut(last, rows[header + 1 :]):
         raise refusal(file, "The file ends in the middle of a row, so it is cut off.", _CUT_OFF, row=records)
     overlong = [row for row, cells in ragged.items() if any(cell.strip() for cell in cells[len(headers) :])]
+    named = max((at + 1 for at, name in enumerate(headers) if name), default=0)
+    short = [row for row, cells in ragged.items() if row > header + 1 and 1 < len(cells) < named]
+    if short and len(short) < table.num_rows / 2:  # If many rows are short, it is the typist's habit.
+        warnings += (
+            f"{file}: these rows have fewer cells than the header, so their last columns are read as blank. "
+            f"Check that no cell is missing further left: {some(map(str, short))}.",
+        )
     table = _with_ragged_rows(table, ragged).slice(header + 1)
     columns = [
         Cells(name, table.column(at)) for at, name in enumerate(headers + [""] * (width - len(headers)))
     ]
     numbers = np.arange(header + 2, records + 1)
     # A header that ends in a separator must not hide that a row's cells have slipped to the right.
-    named = max((at + 1 for at, name in enumerate(headers) if name), default=0)
     for cells in columns[named:]:
         overlong.extend(numbers[~cells.blank].tolist())
     return Grid(file, columns[:named], numbers, separator, sorted(set(overlong)), warnings)
@@ -89,19 +98,25 @@ def _parse(data: bytes, separator: str, width: int, file: str) -> tuple[pa.Table
         return "skip"
 
     names = [str(index) for index in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
+
+    def parse(on_odd_row: Callable[[pyarrow.csv.InvalidRow], str] | None) -> pa.Table:
+        return pyarrow.csv.read_csv(
             pa.BufferReader(data),
             # With threads Arrow does not know a row's number.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=on_odd_row is None, block_size=1 << 22),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
-                newlines_in_values=True,
+                newlines_in_values=b'"' in data,
                 ignore_empty_lines=False,
-                invalid_row_handler=keep,
+                invalid_row_handler=on_odd_row,
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )
+
+    with suppress(pa.ArrowInvalid):
+        return parse(None), {}
+    try:
+        table = parse(keep)
         ragged = {row: next(csv.reader([text], delimiter=separator), []) for row, text in odd.items()}
     except (pa.ArrowInvalid, csv.Error):
         _check_quotes(data, separator, width, file, 0, spans_lines=True)

@@ -15,6 +15,7 @@ from tasks.tables.schema import Column, Schema
 
 HEADER_SEARCH_ROWS = 100
 
+_NO_LETTER = re.compile(r"[\W_]+")
 _LENGTH_WORDS = {
     "km": ("km", "kms", "kilometers", "kilometres"),
     "mi": ("mi", "mile", "miles"),
@@ -49,7 +50,7 @@ class Source:
 def fold(text: str) -> str:
     """A header without its case, accents, spaces and punctuation."""
     plain = unicodedata.normalize("NFKD", text).casefold().replace("/", "per")
-    return "".join(char for char in plain if char.isalnum())
+    return _NO_LETTER.sub("", plain)
 
 
 def _stem(column: Column) -> str:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from model.arrays import Flags, Floats
 from tasks.tables.grid import TEXT, Cells, blanked, distinct, flags
-from tasks.tables.words import NOTHING
+from tasks.tables.words import says_nothing
 
 _OTHER = {".": ",", ",": "."}
 
@@ -37,7 +37,7 @@ class Numbers:
         text = self.cells.text
         if self.cells.typed is not None:
             text = blanked(text, ~np.isnan(self.cells.typed))
-        if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+        if not self.cells.is_ascii:
             words, codes = distinct(text)
             signs = {0x2212: "-", 0x2019: "'"}
             plain = [unicodedata.normalize("NFKC", word).translate(signs) for word in words]
@@ -64,8 +64,15 @@ class Numbers:
 
     @cached_property
     def votes(self) -> int:
-        """Cells that only a decimal point explains, less those that only a decimal comma does."""
-        return int(self._fits["."].sum()) - int(self._fits[","].sum())
+        """Cells that only a decimal point explains, less those that only a decimal comma does.
+
+        One slip such as 12,34 among hundreds like 1,234 must not divide them all by a thousand.
+        """
+        votes = int(self._fits["."].sum()) - int(self._fits[","].sum())
+        if not (self.whole or self.large) or abs(votes) * 10 >= self.two_ways.sum():
+            return votes
+        shrinks = (self.two_ways & self.cells.matches(r"\." if votes > 0 else ",")).any()
+        return 0 if shrinks else votes
 
     def mark_of_a_count(self) -> str | None:
         """A count has no fraction, so its 1,234 is a thousand and more, unless every cell is like 12.000."""
@@ -83,7 +90,7 @@ class Numbers:
         text = blanked(self._text, ~fits)
         if not self._digits_only:
             for mark in (_OTHER[decimal], " ", "'", "+"):
-                if pc.any(pc.match_substring(text, mark)).as_py():
+                if self.cells.holds(mark) or not self.cells.is_ascii:
                     text = pc.replace_substring(text, mark, "")
             if decimal == ",":
                 text = pc.replace_substring(text, ",", ".")
@@ -92,7 +99,7 @@ class Numbers:
             values = np.where(fits, values, self.cells.typed)
         bad = ~np.isfinite(values) & ~self.cells.blank
         if bad.any():
-            bad &= ~self.cells.matches(f"^(?:{NOTHING}|na)$")
+            bad &= ~says_nothing(self.cells, or_na=True)
         return np.where(np.isfinite(values), values, np.nan), bad
 
 
@@ -118,7 +125,7 @@ def decimal_mark(column: Numbers, columns: Sequence[Numbers], separator: str | N
 
 def clock_minutes(cells: Cells) -> Floats:
     """Durations written as 1:30 or 1:30:00, in minutes; NaN for other cells."""
-    if not pc.any(pc.match_substring(cells.text, ":")).as_py():
+    if not cells.holds(":"):
         return np.full(len(cells.text), np.nan)
     words, codes = distinct(cells.text)
     found = [re.fullmatch(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", w) for w in words]

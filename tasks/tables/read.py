@@ -15,7 +15,7 @@ from tasks.tables.delimited import read_delimited
 from tasks.tables.files import FORMATS, refusal
 from tasks.tables.grid import Grid
 from tasks.tables.headers import Source, check_headers, find_sources
-from tasks.tables.rows import apply_rule, rows_without_data
+from tasks.tables.rows import LOOSE_LABEL, apply_rule, rows_without_data
 from tasks.tables.schema import Schema, Table
 
 MOST_PROBLEMS_OF_A_KIND = 1000
@@ -66,10 +66,34 @@ def read_table(
             problems.append(Problem(f"{more:,} more rows: {fault.cause}", file, column=problems[-1].column))
     problems.sort(key=lambda problem: problem.row or np.inf)
     warnings = [*reading.warnings, *(label for label, hit in hits.items() if not hit)]
-    if len(totals := reading.left_out["totals"]):
-        warnings.append(f"{file}: a totals row was left out (row {some(map(str, totals))}).")
+    totals = reading.left_out["totals"].tolist()
+    sums = _columns_that_add_up(frame, schema)
+    labelled = (
+        len(frame) > 1 and reading.grid.columns[0].take(np.array([len(frame) - 1])).matches(LOOSE_LABEL)[0]
+    )
+    if labelled and sums:
+        totals.append(frame["row"].iloc[-1])
+        frame = frame.iloc[:-1]
+        problems = [problem for problem in problems if problem.row != totals[-1]]
+    elif labelled or (sums > 1 and len(frame) > 4):
+        warnings.append(
+            f"{file}, row {frame['row'].iloc[-1]} is read as data. If it is a totals row, remove it."
+        )
+    for what, rows in (("a totals row", totals), ("a note", reading.left_out["note"].tolist())):
+        if rows:
+            warnings.append(f"{file}: {what} was left out (row {some(map(str, rows))}).")
     units = [source.name.length_unit for source in conversion.chosen.values() if source.name.length_unit]
     return Table(file, frame, tuple(problems), tuple(warnings), units[0] if units else None)
+
+
+def _columns_that_add_up(frame: pd.DataFrame, schema: Schema) -> int:
+    """In how many columns the last row is the sum of the others."""
+    columns = [
+        frame[c.name].to_numpy() for c in schema.columns if c.kind in ("count", "length") and len(frame) > 1
+    ]
+    return sum(
+        bool(each[-1] > 0 and np.isclose(each[-1], np.nansum(each[:-1]), rtol=1e-3)) for each in columns
+    )
 
 
 def open_table(path: Path, schema: Schema, settings: TableSettings, file: str) -> Reading:

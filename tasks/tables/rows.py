@@ -15,12 +15,13 @@ from tasks.tables.schema import Schema
 from tasks.tables.words import TOTAL, squeeze
 
 _LABEL = rf"^(?:{TOTAL}) ?:?$"
-_LOOSE_LABEL = rf"^(?:{TOTAL})\b|\b(?:sub)?totals?:?$"
-_RULED_LINE = r"^[-=_+| *]{3,}$"
+LOOSE_LABEL = rf"^(?:{TOTAL})\b|\b(?:sub)?totals?:?$"
+_RULED_LINE = r"^[-=_+| *`]{3,}$"
+_NOTE = r"^#\s|^\S+\s+\S+\s+\S"
 
 
 def rows_without_data(grid: Grid, sources: dict[str, list[Source]], schema: Schema) -> dict[str, Flags]:
-    """Blank rows, totals and repeats of the header. A row is in at most one of them."""
+    """Blank rows, totals, notes and repeats of the header. A row is in at most one of them."""
     read = [grid.columns[source.at[0]] for found in sources.values() for source in found[:1]]
     incomplete = np.zeros(len(grid.rows), bool)
     for column in schema.columns:
@@ -31,16 +32,20 @@ def rows_without_data(grid: Grid, sources: dict[str, list[Source]], schema: Sche
     suspect = incomplete.copy()
     for cells in {grid.columns[0], read[0]}:
         again = re.sub(r"[^\w ]", ".", cells.header, flags=re.ASCII)
-        suspect |= cells.matches(f"{_LABEL}|{_RULED_LINE}|^{again}$")
+        suspect |= cells.matches(f"{_LABEL}|{_RULED_LINE}|^{again}$", "tsgor-=_+|*`" + cells.header[:1])
     index = np.flatnonzero(suspect)
     few = [cells.take(index) for cells in grid.columns]
     blank = np.logical_and.reduce([cells.blank | cells.matches(_RULED_LINE) for cells in few])
     header = ~blank & np.logical_and.reduce([_repeats_header(cells.take(index)) for cells in read])
     labelled = few[0].matches(_LABEL) | read[0].take(index).matches(_LABEL)
-    loosely = np.logical_or.reduce([cells.matches(_LOOSE_LABEL) for cells in few[:3]])
+    loosely = np.logical_or.reduce([cells.matches(LOOSE_LABEL) for cells in few[:3]])
     totals = ~blank & ~header & (labelled | (loosely & incomplete[index]))
+    # A sentence alone in its row, such as "Printed on 3 May", where data would fill at least two cells.
+    alone = np.sum([~cells.blank for cells in few], axis=0) == 1
+    note = alone & incomplete[index] & few[0].matches(_NOTE) & ~blank & ~totals & ~header
+    note &= few[0].matches("^#") | (index > np.flatnonzero(~incomplete).max(initial=len(incomplete)))
     found = {}
-    for reason, among in (("blank", blank), ("repeated_header", header), ("totals", totals)):
+    for reason, among in (("blank", blank), ("repeated_header", header), ("totals", totals), ("note", note)):
         found[reason] = np.zeros(len(grid.rows), bool)
         found[reason][index[among]] = True
     return found

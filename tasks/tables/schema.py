@@ -41,7 +41,7 @@ class Column:
     synonyms: tuple[tuple[str, str], ...] = ()  # another word for a choice or for "yes" or "no", and which
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Schema:
     name: str
     columns: tuple[Column, ...]

@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 from model.arrays import Flags, Floats, Ints
 from tasks.settings.reading import DateOrder
 from tasks.tables.grid import Cells, blanked, distinct, flags
-from tasks.tables.words import NOTHING
+from tasks.tables.words import says_nothing
 
 DAY = 86_400
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -63,8 +63,10 @@ for _zone, _hours in {"n": -3.5, "a": -4, "e": -5, "c": -6, "m": -7, "p": -8, "a
 class AmbiguousDates(Exception):
     """No order of day and month explains a file's dates alone."""
 
-    def __init__(self, cause: str, example: str) -> None:
+    def __init__(self, cause: str, example: str, remedy: str | None = None) -> None:
+        """`remedy` has {} for where the settings stand."""
         self.cause, self.example = cause, example
+        self.remedy = remedy or 'Set date_order = "day-first", "month-first" or "year-first" {}.'
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +111,7 @@ class Times:
     @cached_property
     def _parts(self) -> dict[str, tuple[list[str], Ints]]:
         text = blanked(self.cells.text, self._serial)
-        if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+        if not self.cells.is_ascii:
             text = pc.utf8_normalize(text, "NFKC")
         # 20240131 1405, 20240131T140500, 31.1.2024 14.05 and 2 PM get the colon that the others have.
         odd = flags(pc.invert(pc.match_substring(text, ":")))
@@ -148,9 +150,7 @@ class Times:
         bad |= np.isnan(day) & np.isnan(clock) & ~self.cells.blank
         for part in (day, clock, offset):
             part[bad] = np.nan
-        return Moments(
-            day, clock, offset, bad & ~self.cells.matches(f"^(?:{NOTHING}|na)$") if bad.any() else bad
-        )
+        return Moments(day, clock, offset, bad & ~says_nothing(self.cells, or_na=True) if bad.any() else bad)
 
     def _read_spelt(self, order: DateOrder) -> tuple[Floats, Floats, Floats]:
         """What cannot be read is infinite here, to tell it from what is not given."""
@@ -163,6 +163,11 @@ class Times:
         contrary = (hours >= 13 * 3600) & (half[twelve] == 0)
         clock[twelve] = np.where(contrary, np.inf, hours % (DAY / 2) + half[twelve])
         return day, clock, offset
+
+
+def as_times(since_1970: Floats) -> np.ndarray:
+    ticks = np.nan_to_num(since_1970).astype(np.int64).astype("datetime64[s]")
+    return np.where(np.isnan(since_1970), np.datetime64("NaT", "s"), ticks)
 
 
 def date_order(columns: Sequence[Times]) -> DateOrder:
@@ -179,6 +184,13 @@ def date_order(columns: Sequence[Times]) -> DateOrder:
     if not only_day.any() and not only_month.any() and (by_day != by_month).any():
         example = numeric[(by_day != by_month).argmax()]
         raise AmbiguousDates("No date in the file shows whether the day or the month comes first.", example)
+    # Excel, given dates in a foreign order, swaps those that it can and leaves the others as text.
+    stored = [int(n[2]) for n, month in spelt.values() if month is None and len(n) == 3 and len(n[0]) == 4]
+    if len(stored) >= 4 and max(stored) <= 12 and len(numeric) >= 4 and (only_day | only_month).all():
+        cause = (
+            "Dates after the 12th are text and the others are not: a spreadsheet has swapped day and month."
+        )
+        raise AmbiguousDates(cause, numeric[0], "Use the export as it came, without saving it in Excel.")
     chosen = by_day if only_day.any() else by_month
     if numeric and all(len(spelt[text][0][2]) == 2 for text in numeric):
         by_year = np.array([_day(text, "year-first") for text in numeric])
@@ -195,9 +207,7 @@ def date_order(columns: Sequence[Times]) -> DateOrder:
 def _fields(text: str) -> tuple[list[str], int | None]:
     """A date's numbers, and its month if that is a word."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    words = [
-        word for word in re.findall(r"[^\W\d_]+", plain.translate({0x5E74: " ", 0x6708: " ", 0x65E5: " "}))
-    ]
+    words = re.findall(r"[^\W\d_年月日]+", plain)
     words = [word for word in words if not _FILLER.fullmatch(word)]
     numbers = re.findall(r"[0-9]+", plain)
     if len(words) > 1 or (words and words[0] not in _MONTHS) or any(len(number) > 8 for number in numbers):

@@ -11,11 +11,11 @@ from model.arrays import Flags
 from tasks.tables.grid import TEXT, Cells, blanked, distinct, flags
 from tasks.tables.schema import Column
 
-NOTHING = r"null|\(null\)|<null>|\\n|n/a|nan|nat|none|\(blank\)|[-\x{2013}\x{2014}]{1,3}"
+_NOTHING = r"null|\(null\)|<null>|\\n|n/a|nan|nat|none|\(blank\)|[-\x{2013}\x{2014}]{1,3}"
 TOTAL = r"(?:(?:grand|sub|overall|report)[ -]?)?totals?|sum|summe|gesamt|totale?s?|total (?:geral|general)"
 # Text that Excel would run, or that would be read back as something else, is written after an apostrophe.
-NEEDS_APOSTROPHE = rf"'*(?: *[=+\-@\t\r]|(?i:{NOTHING}|{TOTAL}):?$)"
-SPREADSHEET_ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|UNCALCULATED!|#+)$"
+NEEDS_APOSTROPHE = rf"'*(?: *[=+\-@\t\r]|(?i:{_NOTHING}|{TOTAL}):?$)"
+_SPREADSHEET_ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|UNCALCULATED!|#+)$"
 
 _YES = "yes y true t 1 1.0 1,0 -1 x on ✓ ✔ ja j si sí sim oui wahr vrai verdadero verdadeiro"
 _NO = "no n false f 0 0.0 0,0 off nein nee não nao non falsch faux falso"
@@ -27,20 +27,25 @@ def squeeze(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def says_nothing(cells: Cells, *, or_na: bool = False) -> Flags:
+    """Cells that spell out a blank. NA could be a name, so it counts only where no name can stand."""
+    return cells.matches(f"^(?:{_NOTHING}{'|na' * or_na})$", "n(<\\-\u2013")
+
+
 def read_text(parts: Sequence[Cells], joint: str, *, required: bool, escaped: bool) -> tuple[pa.Array, Flags]:
-    """The cells of one or more columns as text, and which of them are a spreadsheet's error values."""
+    """The cells of one or more columns as text, and which of them a spreadsheet has spoilt."""
     texts, broken = [], np.zeros(len(parts[0].text), bool)
     for cells in parts:
         text = cells.text
         if not required:
-            text = blanked(text, cells.matches(f"^(?:{NOTHING})$"))
-        if pc.any(pc.starts_with(text, "#")).as_py():
-            broken |= cells.matches(SPREADSHEET_ERROR)
-        if escaped and pc.any(pc.starts_with(text, '="')).as_py():  # how exports keep leading zeros in Excel
-            text = pc.replace_substring_regex(text, '^="([^"]+)"$', r"\1")
-        if escaped and pc.any(pc.starts_with(text, "'")).as_py():
+            text = blanked(text, says_nothing(cells))
+        broken |= cells.matches(_SPREADSHEET_ERROR, "#")
+        if escaped and cells.holds("+"):  # a long number that Excel has rounded
+            broken |= cells.matches(r"^\d[.,]\d{1,5}E\+\d\d$")
+        if escaped and cells.begins("='").any():
+            text = pc.replace_substring_regex(text, '^="([^"]+)"$', r"\1")  # how exports keep leading zeros
             text = pc.replace_substring_regex(text, f"^'({NEEDS_APOSTROPHE})", r"\1")
-        if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+        if not cells.is_ascii:
             # Accents come composed or not, and must still name one feeder.
             words, codes = distinct(text)
             composed = [unicodedata.normalize("NFC", word).replace("\xa0", " ") for word in words]
@@ -60,4 +65,4 @@ def read_choice(cells: Cells, column: Column) -> tuple[pa.Array, Flags]:
     meant = pa.array([known.get(squeeze(word).removesuffix(".")) for word in words], TEXT)
     values = meant.take(pa.array(codes, mask=codes < 0))
     unknown = flags(values.is_null()) & ~cells.blank
-    return values, unknown & ~cells.matches(f"^(?:{NOTHING}|na)$") if unknown.any() else unknown
+    return values, unknown & ~says_nothing(cells, or_na=True) if unknown.any() else unknown

@@ -186,7 +186,7 @@ def _check_extent(archive: ZipFile, part: str, sheet: str, file: str) -> None:
 
 def _hidden_faults(archive: ZipFile, part: str) -> dict[tuple[int, int], str]:
     """Error cells and formulas without a result, which calamine gives as blanks."""
-    faults = {}
+    faults: dict[tuple[int, int], str] = {}
     for piece in _pieces(archive, part):
         if b' t="e"' in piece:
             faults |= {_position(c, r): shown.decode() for c, r, shown in _ERROR_CELL.findall(piece)}
