@@ -22,8 +22,7 @@ def artifact_markdown(document: Document, page: Path) -> str:
     parts += [f"**{first.action}** {first.result}", _table(first.table), _text(first.terms)]
     # Prefect's UI drops links to files, so the path is there to be copied.
     parts.append(f"The full report, with the drawings: {_text(str(page))}")
-    if first.warnings:
-        parts += ["## Before you rely on it", _block(Bullets(first.warnings))]
+    parts += ["## Before you rely on it", _block(Bullets(first.warnings)), _text(first.basis)]
     for chapter in document.chapters:
         if chapter.anchor in _CHAPTERS:
             parts += [f"## {chapter.title}", *map(_block, chapter.blocks)]

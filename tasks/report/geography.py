@@ -18,6 +18,7 @@ NOWHERE = complex(np.nan, np.nan)
 _KM_PER_DEGREE = 111.195
 # A section is rarely shorter than the straight line between its ends, and seldom much longer.
 _FITS_DEGREES, _FITS_UNIT = (0.5, 3.0), (0.9, 1.3)
+_SCHEMATIC = 0.12  # With more scatter than this, a drawing is not to any scale.
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +78,9 @@ def _judged(network: Network, given: Points, declared: str | None) -> Geography:
             doubt = "the sections' lengths do not agree with the longitudes and latitudes"
         if flat is not None and (declared or (fits and not doubt)):
             return Geography(given, flat, 1.0, True, doubt)
-    km_per_unit = _fit(network, given)[0]
+    km_per_unit, scatter = _fit(network, given)
     unit = next((km for km in KM_PER.values() if _within(km_per_unit / km, _FITS_UNIT)), None)
-    return Geography(given, given, unit, False, doubt)
+    return Geography(given, given, unit if scatter < _SCHEMATIC else None, False, doubt)
 
 
 def _projected(degrees: Points) -> Points | None:

@@ -15,7 +15,7 @@ _HYPHENATED = re.compile(r"(?<!\S)(?=\S{3,24}(?!\S))\S+-\S+")
 
 def _unbroken(text: str) -> Markup:
     """A browser would end a line at the hyphen of an id such as B2-14."""
-    return Markup(_HYPHENATED.sub(r"<span>\g<0></span>", escape(text)))
+    return Markup(_HYPHENATED.sub(r"<span>\g<0></span>", str(escape(text))))
 
 
 def page_html(document: Document) -> str:

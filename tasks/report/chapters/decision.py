@@ -53,6 +53,7 @@ class Decision:
     where: Table  # the feeders that gain most
     more_feeders: int
     warnings: list[str]
+    basis: str
 
     @property
     def table(self) -> Table:
@@ -96,7 +97,14 @@ def decision(plan: Plan, sited: list[SitedFeeder]) -> Decision:
         _where(plan, sited),
         max(0, len(feeders) - _FEEDERS_SHOWN),
         [*summary.warnings, *_unlike_history(plan), *_doubtful_coordinates(sited)],
+        _rates_source(plan) + " A protection engineer must confirm each site." * bool(summary.reclosers),
     )
+
+
+def _rates_source(plan: Plan) -> str:
+    if (period := plan.estimate.summary["period"]) is None:
+        return "The failure rates are assumed, not measured from outage logs."
+    return f"The failure rates are estimated from {figure(period['years'], 2)} years of outage logs."
 
 
 def _rounded(value: float) -> str:

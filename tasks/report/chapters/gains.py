@@ -120,8 +120,10 @@ def budget_chapter(plan: Plan) -> Chapter:
         worth += f" Going from {spent - 1:,} to {spent:,} avoids another {figure(gains[spent - 1], 2)}."
     if 0 < spent < most:
         worth += f" One more than the plan has would avoid {figure(gains[spent], 2)} more."
-    limit = f"The most that can be put to use is {most:,}, for a SAIFI of {figure(saifi[-1])}."
-    if spent:
+    limit = (
+        f"Within each feeder's limit, at most {most:,} can be put to use, for a SAIFI of {figure(saifi[-1])}."
+    )
+    if 0 < spent < most:
         share = (saifi[0] - summary.after.saifi) / (saifi[0] - saifi[-1])
         limit += f" This plan gets {percent(share)} of that gain."
     if summary.reclosers_for_target is None:
@@ -132,7 +134,7 @@ def budget_chapter(plan: Plan) -> Chapter:
     else:
         reach = f"A normal year already meets the target SAIFI of {target:g}."
     note = ""
-    if not isclose(summary.after.saifi, best := saifi[min(spent, most)], rel_tol=1e-6):
+    if not isclose(summary.after.saifi, best := saifi[min(spent, most)], rel_tol=1e-3):
         settings = plan.study.settings.plan
         reasons = ["its reclosers are shared by the paper's method"] * (settings.allocation == "paper")
         reasons += ["its sites are chosen for a bad year"] * (settings.placement == "percentile")
@@ -176,6 +178,10 @@ def years_chapter(plan: Plan) -> Chapter:
     )
     if before["caidi_minutes"].isna().any() or after["caidi_minutes"].isna().any():
         note += " A year with no interruption has no CAIDI."
+    if len(plan.tables["feeders"]) <= 2:
+        note += (
+            " With so few feeders, one fault moves SAIFI a whole step, which can leave gaps between the bars."
+        )
     chapter.blocks.extend(
         [
             f"Faults come by chance, so no two years are alike. The chance that a year's SAIFI stays under the "
@@ -191,12 +197,12 @@ def years_chapter(plan: Plan) -> Chapter:
 
 def _indices(plan: Plan, years_before: pd.DataFrame, years_after: pd.DataFrame) -> Table:
     summary, target = plan.summary, plan.study.settings.plan.target_saifi
-    rows: list[tuple[str, str, str, list[float | None], tuple[str, ...]]] = []
+    rows: list[tuple[str, str, list[float | None], tuple[str, ...]]] = []
 
     def add(
         label: str, unit: str, how: str, values: list[float | None], show: Callable | None = None
     ) -> None:
-        rows.append((label, unit, how, values, tuple(map(show, values)) if show else pair(*values)))
+        rows.append((f"{label} ({unit})", how, values, tuple(map(show, values)) if show else pair(*values)))
 
     both, spreads = (summary.before, summary.after), (summary.spread_before, summary.spread_after)
     often, long, years = "interruptions per customer", "minutes per customer", (years_before, years_after)
@@ -243,12 +249,11 @@ def _indices(plan: Plan, years_before: pd.DataFrame, years_after: pd.DataFrame) 
         note += " Energy is unknown, because the study does not give every load's kW."
     if summary.after.caidi_minutes is None:
         note += " There is no CAIDI where nobody is interrupted."
-    labels, units, hows, values, shown = zip(*rows, strict=True)
+    labels, hows, values, shown = zip(*rows, strict=True)
     return Table(
         "Indices",
         [
             Column("Index", labels),
-            Column("Unit", units),
             Column("Today", [both[0] for both in values], 4, [both[0] for both in shown]),
             Column("With the plan", [both[1] for both in values], 4, [both[1] for both in shown]),
             Column("Kind", hows),

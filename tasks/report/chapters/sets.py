@@ -70,7 +70,7 @@ def methods_chapter(plan: Plan) -> Chapter:
     verdict = "Here both give every set the same number."
     if differing:
         extra = (paper.saifi - refined.saifi) * summary.before.customers
-        verdict = f"Here they differ in {differing:,} of {counted(len(sets), 'set')}"
+        verdict = f"Here they differ in {counted(differing, 'set')}"
         if extra > 1e-9 * summary.before.customers * paper.saifi:
             verdict += f", and the refined one avoids {figure(extra)} more customer interruptions a year."
         else:

@@ -12,13 +12,14 @@ from model.protection import recloser_zones
 from model.units import KM_PER
 from tasks.report.drawing import symbols
 from tasks.report.drawing.labels import FONT_SIZE, Box, Room
-from tasks.report.drawing.sketch import WIDTH, Sketch, sketch
+from tasks.report.drawing.sketch import Sketch, sketch
 from tasks.report.drawing.symbols import ZONE_COLOURS, Symbol
 from tasks.report.geography import Points
 from tasks.report.sites import SitedFeeder, other_end
 from tasks.report.wording import shortened
 
 _LONGEST_NAME = 24
+_DENSE = 400  # main-line sections, beyond which thick lines run together
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def draw(feeder: SitedFeeder, units: str) -> Picture:
     heads, zone = recloser_zones(feeder.zones)
     colours = _colours(zone[feeder.network.tree.parent[heads]])
     anchors, names = _names(feeder, plan)
-    room = Room(WIDTH, plan.height, anchors)
+    room = Room(plan.width, plan.height, anchors)
     marks = _marks(feeder, plan)
     drawn = [_lines(feeder, plan, zone, colours, room)]
     if plan.km_per_unit:
@@ -43,7 +44,9 @@ def draw(feeder: SitedFeeder, units: str) -> Picture:
     leaders, labels, unnamed = _labels(names, len(feeder.sites), room)
     drawn += [leaders, *(symbol.at(points) for symbol, points in reversed(marks.items())), labels]
     title = escape(f"{'Map' if plan.is_map else 'One-line diagram'} of feeder {feeder.id}")
-    svg = f'<svg viewBox="0 0 {WIDTH} {plan.height}" role="img" aria-label="{title}">{"".join(drawn)}</svg>'
+    frame = f'viewBox="0 0 {plan.width} {plan.height}" style="--width:{plan.width}"'
+    frame += ' class="dense"' * int(feeder.network.main.sum() > _DENSE)
+    svg = f'<svg {frame} role="img" aria-label="{title}">{"".join(drawn)}</svg>'
     caption = plan.caption + (f" Labels left out for lack of room: {unnamed}." if unnamed else "")
     return Picture(Markup(svg), plan.height, caption, list(marks), colours)
 
@@ -60,8 +63,8 @@ def _lines(feeder: SitedFeeder, plan: Sketch, zone: Ints, colours: list[str], ro
     """One path for each zone's laterals and one for its main line."""
     network = feeder.network
     sections = np.flatnonzero(~np.isnan(plan.stop))
-    # Up to its recloser a section is drawn as part of what is above it.
-    device = np.where(feeder.zones.device == Device.RECLOSER, plan.device, plan.corner)
+    # In a diagram, a section up to its recloser is drawn as part of what is above it.
+    device = np.where((feeder.zones.device == Device.RECLOSER) & (not plan.is_map), plan.device, plan.corner)
     points = np.column_stack([plan.start, plan.corner, device, plan.stop])[sections].round()
     above = network.tree.parent[sections]
     owner = np.column_stack([above, above, sections]).ravel()

@@ -12,21 +12,23 @@ from model.layout import one_line
 from model.zones import Zones
 from tasks.report.geography import NOWHERE, Geography, Points, near_nodes
 
-WIDTH = 1440
+_MOST_WIDTH, _LEAST_WIDTH = 1440, 900
 _MARGIN_X, _MARGIN_Y = 70, 80  # room for labels
-_MOST_HEIGHT, _LEAST_HEIGHT = 800, 100  # within the margins
+_MOST_HEIGHT, _LEAST_HEIGHT = 900, 100  # within the margins
+_SYMBOL_WIDTH = 32
 _LEAST_LOCATED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
-    """By section. Its line runs from `start` by `corner` and `device` to `stop`; `NOWHERE` if not drawn."""
+    """By section. Its line runs from `start` by `corner` to `stop`; `NOWHERE` if not drawn."""
 
     start: Points
     corner: Points
     device: Points
     end_switch: Points
     stop: Points
+    width: int
     height: int
     caption: str
     is_map: bool = False
@@ -52,17 +54,35 @@ def _map(zones: Zones, geography: Geography) -> Sketch:
 
     points -= complex(points.real.min(), points.imag.min())
     width, height = points.real.max(), points.imag.max()
-    scale = 1 / max(width / (WIDTH - 2 * _MARGIN_X), height / _MOST_HEIGHT)
+    scale = 1 / max(width / (_MOST_WIDTH - 2 * _MARGIN_X), height / _MOST_HEIGHT)
     full_height = int(max(height * scale, _LEAST_HEIGHT)) + 2 * _MARGIN_Y
-    points = points * scale + complex(WIDTH - width * scale, full_height - height * scale) / 2
+    full_width = int(np.clip(width * scale + 4 * _MARGIN_X, _LEAST_WIDTH, _MOST_WIDTH))
+    points = points * scale + complex(full_width - width * scale, full_height - height * scale) / 2
     start, stop = points[near_nodes(network)], points[:-1]
     # A device stands a little way along its section, so that at a junction it shows which one it is on.
     step = (stop - start) * np.minimum(0.45, 30 / np.maximum(np.abs(stop - start), 1))
     caption = "Map, north at the top." if geography.geographic else "Map from the study's x and y."
+    caption += " It has no scale, since the lengths do not agree with them." * (geography.km_per_unit is None)
     if missing := int((~located).sum()):
         caption += f" Nodes with no coordinates ({missing:,} of {len(located):,}) are drawn at a neighbour."
     km_per_unit = geography.km_per_unit and geography.km_per_unit / scale
-    return Sketch(start, start, start + step, stop - step, stop, full_height, caption, True, km_per_unit)
+    device = _apart(zones, start + step, start, stop)
+    return Sketch(
+        start, start, device, stop - step, stop, full_width, full_height, caption, True, km_per_unit
+    )
+
+
+def _apart(zones: Zones, device: Points, start: Points, stop: Points) -> Points:
+    """Reclosers that would hide one another, as at a junction, each move a little toward their own line."""
+    reclosing = np.flatnonzero(zones.device >= Device.RECLOSER)
+    points = np.concatenate([start[:1], device[reclosing[1:]]])
+    crowded = (np.abs(points - points[:, None]) < _SYMBOL_WIDTH).sum(axis=1) > 1
+    for section in reclosing[1:][crowded[1:]].tolist():
+        behind = stop[section : zones.network.tree.end[section]] - start[section]
+        toward = behind[np.argmin(np.abs(np.abs(behind) - 2 * _SYMBOL_WIDTH))]
+        if toward:
+            device[section] = start[section] + 0.8 * _SYMBOL_WIDTH * toward / abs(toward)
+    return device
 
 
 def _diagram(zones: Zones, why: str) -> Sketch:
@@ -81,7 +101,7 @@ def _diagram(zones: Zones, why: str) -> Sketch:
     stub_length = min(52, 0.42 * pitch) if len(stubs) else 0
     inner_height = rows * pitch + 2 * stub_length
     height = int(max(inner_height, _LEAST_HEIGHT)) + 2 * _MARGIN_Y
-    step = (WIDTH - 2 * _MARGIN_X) / column.max()
+    step = (_MOST_WIDTH - 2 * _MARGIN_X) / column.max()
     y = (height - rows * pitch) / 2 + (row - row.min()) * pitch
     stop = np.where(drawn, _MARGIN_X + column * step + 1j * y, NOWHERE)
     span = width * step
@@ -99,4 +119,4 @@ def _diagram(zones: Zones, why: str) -> Sketch:
     start[stubs] = corner[stubs] = tap
     device[stubs], stop[stubs] = tap + 0.45 * reach, tap + reach
     caption = "One-line diagram, not to scale." + " Each lateral is drawn as one stub." * bool(len(stubs))
-    return Sketch(start, corner, device, end_switch, stop, height, caption + why)
+    return Sketch(start, corner, device, end_switch, stop, _MOST_WIDTH, height, caption + why)
