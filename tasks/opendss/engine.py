@@ -53,6 +53,14 @@ _COPIED = {
 # The engine sizes arrays by these without a check.
 _COUNTS = {"phases", "nphases", "nconds", "windings", "wdg", "terminal", "monitoredterm", "switchedterm"}
 _MOST_COUNT = 50
+_UNITS = {
+    word: words.split()[0]
+    for words in (
+        *("none", "kft", "cm", "mm", "km kilometer kilometers kilometre kilometres"),
+        *("m meter meters metre metres", "mi mile miles", "ft foot feet", "in inch inches"),
+    )
+    for word in words.split()
+}
 
 
 def new_engine() -> Engine:
@@ -190,8 +198,9 @@ class Builder:
                 command = "edit"
             self._defined.add(name)
         elif command != "batchedit" and name not in self._defined and not name.endswith(".*"):
-            remedy = suggestion(name, self._defined) if len(self.problems) < 10 else None
             if command in ("open", "close", "select"):
+                # Near matches are slow to find in a large model, and after a few the cause is another.
+                remedy = suggestion(name, self._defined) if len(self.problems) < 20 else None
                 raise InputError([statement.problem("Nothing above this line defines it.", remedy, name)])
             self.notes.warnings.add("These are changed before they are defined, which has no effect", name)
             return
@@ -243,6 +252,11 @@ class Builder:
             raise InputError([statement.problem(f"{word.name} cannot be read from a file.", remedy)])
         if word.name in _COUNTS:
             yield Word(word.name, str(_count(statement, word, 2 if word.name == "windings" else 1)))
+        elif word.name == "units":  # The engine reads a unit that it does not know as none, and says nothing.
+            if word.value not in _UNITS:
+                remedy = "Write mi, kft, ft, in, km, m, cm or mm."
+                raise InputError([statement.problem("OpenDSS has no such length unit.", remedy, word.value)])
+            yield Word("units", _UNITS[word.value])
         elif word.name in ("geometry", "spacing"):  # Only their number of phases matters here.
             yield Word("phases", self._value(statement, f"line{word.name}.{word.value}", "nphases"))
         elif word.name == "like" and self._kind in _COPIED:

@@ -73,6 +73,11 @@ def _marked(run: list[Link]) -> Link | None:
     return next(protected, None) or next(metered, None)
 
 
+def _has_breaker(trace: Trace, bus: str) -> bool:
+    marked = (_marked(_run(trace, link)) for link in _onward(trace, bus))
+    return any(link and link.is_line and trace.kv[link.near] == trace.kv[bus] for link in marked)
+
+
 def _station_buses(trace: Trace) -> list[str]:
     """The buses at which distribution voltage starts: sources, or the low sides of substation transformers."""
     top = {bus: bus for bus in trace.circuit.sources}  # where each bus's voltage level starts
@@ -83,15 +88,20 @@ def _station_buses(trace: Trace) -> list[str]:
         if bus in trace.service:
             continue
         top[bus], km[bus] = (bus, 0.0) if link.step else (top[link.near], km[link.near] + link.length_km)
-        if link.step and trace.customers_below[bus]:
+        if link.step and _onward(trace, bus):
             steps[top[link.near]].append(link)
-        if trace.customers.get(bus) and km[bus] > BUSBAR_KM:
-            distributing.add(top[bus])
+        elif trace.customers.get(bus) and km[link.near] + link.length_km > BUSBAR_KM:
+            distributing.add(top[link.near])
     buses, waiting = [], list(trace.circuit.sources)[::-1]
     while waiting:
         bus = waiting.pop()
         declared = any(branch.substation for link in steps[bus] for branch in link.branches)
-        if steps[bus] and (declared or trace.kv[bus] > HIGHEST_DISTRIBUTION_KV or bus not in distributing):
+        # A level with no customers of its own supplies a substation, unless only it has a feeder's breaker.
+        express = _has_breaker(trace, bus) and not any(_has_breaker(trace, link.far) for link in steps[bus])
+        supplying = (
+            declared or trace.kv[bus] > HIGHEST_DISTRIBUTION_KV or not (bus in distributing or express)
+        )
+        if steps[bus] and supplying:
             waiting += [link.far for link in reversed(steps[bus])]
         else:
             buses.append(bus)

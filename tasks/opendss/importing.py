@@ -71,7 +71,7 @@ def import_model(
         settings = read_settings(study)
         paths = {schema.name: find_table(study / "network", schema.name) for schema in _NETWORK}
         old = {s.name: Sheet.read(paths[s.name], s, _options(settings, s.name)) for s in _NETWORK}
-        names = feeder_names(model, old["sections"].values, _listed(study, settings), name, overwrite, notes)
+        names = feeder_names(model, old["sections"], _listed(study, settings), name, overwrite, notes)
         prefix = next(iter(names.values())) if len(names) == 1 else name or model.name
         new = merged(model, names, old, prefix, notes)
         changed = [table for table in old if _differs(old[table], new[table])]
@@ -150,7 +150,7 @@ def _first_settings(
         f"{about}[plan]\n"
         f"reclosers = {reclosers}  # How many the budget buys.\n\n"
         "[reliability]\n"
-        f"failure_rate = {reliability.failure_rate:g}  # Faults per km and year, where the outage history gives no rate.\n"
+        f"failure_rate = {reliability.failure_rate:g}  # Faults per km and year, where outage logs give none.\n"
         f"repair_hours = {reliability.repair_hours:g}\n"
         f"switching_hours = {reliability.switching_hours:g}\n"
     )

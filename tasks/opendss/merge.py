@@ -22,13 +22,18 @@ _NODE_COLUMNS = {
 
 def feeder_names(
     model: ModelTables,
-    old: pd.DataFrame,
+    sheet: Sheet,
     listed: Iterable[str],
     name: str | None,
     overwrite: bool,
     notes: Notes,
 ) -> dict[str, str]:
     """What the study calls each of the model's feeders. One that it has already keeps its name."""
+    old, at = sheet.values, sheet.place("model")
+    # Feeders of other circuits, which may well have the same names for their meters and lines.
+    foreign = (
+        set() if at is None else set(old.loc[sheet.cells[at].fillna(model.name) != model.name, "feeder"])
+    )
     lines_of = {str(feeder): _bare(rows["section"]) for feeder, rows in old.groupby("feeder")}
     spelling = {known.casefold(): known for known in (*listed, *lines_of)}
     feeders = model.tables["sections"].groupby("feeder", sort=False)
@@ -45,7 +50,8 @@ def feeder_names(
         for attempt in count(1):
             chosen = wanted if attempt == 1 else f"{wanted}-{attempt}"
             chosen = spelling.get(chosen.casefold(), chosen)
-            if name or chosen in alike or (chosen not in lines_of and chosen not in names.values()):
+            same = chosen in alike and chosen not in foreign
+            if name or same or (chosen not in lines_of and chosen not in names.values()):
                 break
         if attempt > 1 and chosen not in lines_of:
             if overwrite:
@@ -93,6 +99,9 @@ def merged(
         row_of = {name: row for row, name in old[table].loc[dropped[table], key].items()}
         heirs = pd.Series([row_of.get(name, -1) for name in new[table][key]], dtype=int)
         result[table] = sheets[table].rewritten(dropped[table], new[table], heirs)
+        inherited = old[table].reindex(heirs.to_numpy()).dropna(axis="columns", how="all")
+        kept = [name for name in inherited if name == "candidate" or name not in (*new[table], "row")]
+        notes.found.add_if_any("Kept from the rows that this import replaces", map(str, kept))
     result["ties"] = _ties(sheets["ties"], new["ties"], leaving, _nodes(new["sections"]), notes)
     return result
 

@@ -4,8 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from tasks.opendss.account import note_left_out, note_lines
 from tasks.opendss.circuit import Circuit
 from tasks.opendss.files import Point
 from tasks.opendss.heads import find_heads, named_heads
@@ -66,10 +68,12 @@ def tabulate(circuit: Circuit, points: Mapping[str, Point], choices: Choices, no
         ]
         if not choices.heads and not head.has("relay", "recloser"):
             notes.assumed.add(
-                "The model has no breaker, so one stands on (--head names another line)", head.name
+                "With no relay in the model to mark it, and no --head, the breaker is on", head.name
             )
     rated = ["failure_rate", "repair_hours"] if choices.fault_rates else []
-    sections = pd.DataFrame(rows, columns=[*_SECTION_COLUMNS, *rated, "phases", "merged"])
+    sections = pd.DataFrame(rows, columns=[*_SECTION_COLUMNS, *rated, "phases", "merged"]).assign(
+        model=circuit.name
+    )
     ties = pd.DataFrame(
         [(tie.node_a, tie.node_b, "no", tie.name) for tie in find_ties(trace, head_of, notes)],
         columns=["node_a", "node_b", "automatic", "element"],
@@ -80,8 +84,8 @@ def tabulate(circuit: Circuit, points: Mapping[str, Point], choices: Choices, no
         )
     loads, left_out = _loads(trace, head_of, notes)
     taken = [link for feeder in links.values() for link in feeder]
-    _note_lines(trace, taken, choices, notes)
-    _note_left_out(trace, taken, notes)
+    note_lines(trace, taken, choices.length_unit is not None, choices.fault_rates, notes)
+    note_left_out(trace, taken, notes)
     tables = {"sections": sections, "loads": loads, "ties": ties, "nodes": _nodes(rows, points, notes)}
     imperial_km = sum(link.length_km for link in taken if link.route[0].unit in ("mi", "kft", "ft", "in"))
     return ModelTables(
@@ -95,7 +99,9 @@ def tabulate(circuit: Circuit, points: Mapping[str, Point], choices: Choices, no
 
 def _refuse_loops(trace: Trace, head_of: Mapping[str, Link]) -> list[Link]:
     """Returns the links that close no loop but between different phases of one feeder."""
-    rejoining, loops, closing_a_phase = [], [], trace.closing_a_phase()
+    rejoining: list[Link] = []
+    loops: list[Link] = []
+    closing_a_phase = trace.closing_a_phase()
     for link in trace.closing:
         near, far = trace.primary(link.near), trace.primary(link.far)
         if near == far or not (near in head_of or far in head_of):
@@ -203,74 +209,16 @@ def _loads(
     )
 
 
-def _note_lines(trace: Trace, links: list[Link], choices: Choices, notes: Notes) -> None:
-    circuit = trace.circuit
-    lines = {branch.name: branch for link in links for branch in link.branches if branch.is_line}
-
-    def names(among: frozenset[str]) -> list[str]:
-        return [name.removeprefix("line.") for name in lines if name in among]
-
-    if bare := names(circuit.without_unit):
-        km = sum(lines[f"line.{name}"].length_km for name in bare)
-        sentence = f"No length unit is stated for {counted(len(bare), 'line')}. They are read as {circuit.assumed_unit}, {km:,.3f} km in all"
-        if choices.length_unit:
-            notes.assumed.add(sentence, *bare)
-        else:
-            notes.warnings.add(
-                f"{sentence}; if that is wrong, import again with --length-unit and --replace", *bare
-            )
-    notes.warnings.add_if_any(
-        "These lines state no length, so have OpenDSS's 1 of their unit", names(circuit.without_length)
-    )
-    if any(line.unit is None and line.length for line in lines.values()):
-        notes.assumed.add("Switches with no length unit have no length.")
-
-    stated = counted(sum(line.faults_per_unit is not None for line in lines.values()), "line")
-    if all(line.faults_per_unit is None for line in lines.values()):
-        notes.assumed.add(
-            "The model's fault rates are OpenDSS's placeholders, and are not taken. Rates come from the "
-            "study's outage logs, or else from study.toml."
-        )
-    elif choices.fault_rates:
-        notes.assumed.add(
-            f"The fault rates of {stated} are taken, and beat the outage logs. Placeholders are not."
-        )
-    else:
-        notes.warnings.add(
-            f"The model gives fault rates for {stated}. They are not taken, unless you add --fault-rates."
-        )
-
-
-def _note_left_out(trace: Trace, links: list[Link], notes: Notes) -> None:
-    """Name what is closed and yet on no feeder, other than secondaries."""
-    taken = {branch.name for link in links for branch in link.branches}
-    for branch in trace.circuit.branches:
-        if (
-            branch.closed
-            and branch.name not in taken
-            and not any(bus in trace.service for bus in branch.buses)
-        ):
-            name = branch.name.removeprefix("line.")
-            if branch.buses[0] in trace.kv:
-                notes.found.add("Above the breakers, or leading to no customer, so on no feeder", name)
-            else:
-                notes.warnings.add("No closed path leads from a source to these, so they are left out", name)
-    notes.found.add_if_any(
-        "Not on a feeder's closed primary line, so not taken",
-        (
-            c.name
-            for c in trace.circuit.controls
-            if c.branch not in taken and c.kind in ("fuse", "recloser", "relay")
-        ),
-    )
-
-
 def _nodes(sections: list[Row], points: Mapping[str, Point], notes: Notes) -> pd.DataFrame:
     ends = [(row["from_node"], row["to_node"]) for row in sections]
     nodes = dict.fromkeys(node for pair in ends for node in pair)
     placed = {
         node: point for node in nodes if (point := points.get(node) or points.get(node.partition("@")[0]))
     }
+    # Exports write 0, 0 for a bus that they cannot place, which is then far from all the others.
+    others = [point for point in placed.values() if point != (0, 0)]
+    if not others or np.abs(others).max(axis=1).min() > 5 * np.ptp(others, axis=0).max() > 0:
+        placed = {node: point for node, point in placed.items() if point != (0, 0)}
     # The two sides of a switch or regulator are one place, and models often give only one of them.
     joints = [pair for pair, row in zip(ends, sections, strict=True) if not row["length_km"]]
     for known, other in [*joints, *(pair[::-1] for pair in reversed(joints))]:

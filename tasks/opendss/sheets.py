@@ -61,7 +61,7 @@ class Sheet:
         """Without the `dropped` rows and with `new`.
 
         `heirs` gives, for a new row that replaces one, the old row. It keeps that row's cells in every column
-        that `new` lacks.
+        that `new` lacks, and its `candidate`: a model knows nothing of the sites that a planner has barred.
         """
         headers = list(self.headers)
         added = self.cells.reindex(heirs.to_numpy()).reset_index(drop=True)
@@ -75,9 +75,12 @@ class Sheet:
                 column = [
                     None if np.isnan(value) else _spelt(value / factor, self.decimal) for value in column
                 ]
-            added[at] = pd.Series(column, dtype=object)
-        cells = pd.concat([self.cells[~dropped.to_numpy(bool)], added], ignore_index=True)
-        return replace(self, headers=headers, cells=cells.reindex(columns=range(len(headers))))
+            cells = pd.Series(column, dtype=object)
+            added[at] = (
+                cells.where(cells.notna(), added[at]) if name == "candidate" and at in added else cells
+            )
+        rows = pd.concat([self.cells[~dropped.to_numpy(bool)], added], ignore_index=True)
+        return replace(self, headers=headers, cells=rows.reindex(columns=range(len(headers))))
 
     def same_rows(self, other: Self) -> bool:
         def rows(sheet: Sheet) -> list[list[str]]:
@@ -86,12 +89,10 @@ class Sheet:
         return self.headers == other.headers and rows(self) == rows(other)
 
     def write(self, path: Path) -> None:
-        cells = self.cells.copy()
+        cells = self.cells.astype(object)
         for at in cells.columns:  # As text, a negative number would be guarded like a formula.
             negative = cells[at].astype("str").str.fullmatch(r"-[\d.,]+(e[-+]?\d+)?").fillna(False)
-            cells[at] = [
-                _Number(c) if is_number else c for c, is_number in zip(cells[at], negative, strict=True)
-            ]
+            cells.loc[negative, at] = cells.loc[negative, at].map(_Number)
         write_csv(cells.set_axis(self.headers, axis="columns"), path)
 
 
