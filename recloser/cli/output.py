@@ -43,12 +43,22 @@ def show_warnings(warnings: Iterable[str]) -> None:
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: int = 1) -> None:
     """Print a table whose first `text_columns` are text and whose other columns are numbers."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    cells = [[plain(cell) for cell in row] for row in rows]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for index, header in enumerate(headers):
-        table.add_column(plain(header), justify="left" if index < text_columns else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*(plain(cell) for cell in row))
-    Console().print(table)
+        widest = max((row[index].cell_len for row in cells), default=0)
+        table.add_column(
+            plain(header),
+            justify="left" if index < text_columns else "right",
+            overflow="fold",
+            min_width=min(widest, 20),  # Headers wrap before an id or a number does.
+        )
+    for row in cells:
+        table.add_row(*row)
+    console = Console()
+    if not console.is_terminal:
+        console.width = 200
+    console.print(table, crop=False)
 
 
 def show_json(result: dict[str, Any]) -> None:
