@@ -11,53 +11,55 @@ from tasks.report.wording import shortened
 _CHAPTERS = ("sites", "budget", "years", "changes", "sets")
 _MOST_ROWS, _LONGEST_CELL, _LONGEST_TEXT = 40, 80, 1200
 # Whatever could open markup, and the marks by which a bare address becomes a link.
-_SPECIAL = re.compile(r"[\\`*_\[\]<>|~&$#@!{}]|:(?!\s|$)|(?<=www)\.|^[-+=]|(?<=^\d)[.)](?= )", re.IGNORECASE)
+_SPECIAL = re.compile(r"[\\`*_\[\]<>|~&$#@!{}]|:(?!\s|$)|(?<=www)\.|^[-+=]", re.IGNORECASE)
+_LIST_NUMBER = re.compile(r"^\d+(?=[.)] )")
 _SPACING = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
 def artifact_markdown(document: Document, page: Path) -> str:
     first = document.decision
-    parts = [f"# Recloser plan: {_text(document.study, _LONGEST_CELL)}"]
+    parts = [f"# Recloser plan: {as_text(document.study, _LONGEST_CELL)}"]
     parts += [f"**{SIMULATED}.**"] * document.simulated_data
-    parts += [f"**{first.action}** {first.result}", _table(first.table), _text(first.terms)]
+    parts += [f"**{first.action}** {first.result}", _table(first.table), as_text(first.terms)]
     # Prefect's UI drops links to files, so the path is there to be copied.
-    parts.append(f"The full report, with the drawings: {_text(str(page))}")
-    parts += ["## Before you rely on it", _block(Bullets(first.warnings)), _text(first.basis)]
+    parts.append(f"The full report, with the drawings: {as_text(str(page))}")
+    parts += ["## Before you rely on it", _block(Bullets(first.warnings)), as_text(first.basis)]
     for chapter in document.chapters:
         if chapter.anchor in _CHAPTERS:
             parts += [f"## {chapter.title}", *map(_block, chapter.blocks)]
     return "\n\n".join(part for part in parts if part) + "\n"
 
 
-def _text(text: str, most: int = _LONGEST_TEXT) -> str:
-    return _SPECIAL.sub(r"\\\g<0>", shortened(_SPACING.sub(" ", text).strip(), most))
+def as_text(text: str, most: int = _LONGEST_TEXT) -> str:
+    escaped = _SPECIAL.sub(r"\\\g<0>", shortened(_SPACING.sub(" ", text).strip(), most))
+    return _LIST_NUMBER.sub(r"\g<0>\\", escaped)
 
 
 def _block(block: Block) -> str:
     match block:
         case Subheading():
-            return f"### {_text(block.text)}"
+            return f"### {as_text(block.text)}"
         case Bullets():
-            items = [f"- {_text(item)}" for item in block.items[:_MOST_ROWS]]
+            items = [f"- {as_text(item)}" for item in block.items[:_MOST_ROWS]]
             return "\n".join(items) + _rest(len(block.items))
         case Table():
             return "" if block.only else _table(block)
         case Charts():
-            images = (f"![{_text(c.title)}]({data_address(c.png, 'image/png')})" for c in block.charts)
-            return "\n\n".join([*images, _text(block.note)]).strip()
-    return _text(block)
+            images = (f"![{as_text(c.title)}]({data_address(c.png, 'image/png')})" for c in block.charts)
+            return "\n\n".join([*images, as_text(block.note)]).strip()
+    return as_text(block)
 
 
 def _table(table: Table) -> str:
     columns: list[Column] = table.shown_columns
 
     def line(cells: Iterable[str]) -> str:
-        return f"| {' | '.join(_text(cell, _LONGEST_CELL) for cell in cells)} |"
+        return f"| {' | '.join(as_text(cell, _LONGEST_CELL) for cell in cells)} |"
 
     lines = [line(column.heading for column in columns)]
     lines.append("|" + "".join(":--|" if column.decimals is None else "--:|" for column in columns))
     lines += [line(column.texts[row] for column in columns) for row in range(min(len(table), _MOST_ROWS))]
-    return ("\n".join(lines) + _rest(len(table)) + f"\n\n{_text(table.note)}").strip()
+    return ("\n".join(lines) + _rest(len(table)) + f"\n\n{as_text(table.note)}").strip()
 
 
 def _rest(count: int) -> str:

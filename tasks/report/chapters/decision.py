@@ -1,10 +1,10 @@
 """The first screen: the decision in plain words, and what should shake trust in it."""
 
 from dataclasses import dataclass
-from math import sqrt
 
 from tasks.planning.plan import Plan
 from tasks.problems import some
+from tasks.report.chapters.record import Record
 from tasks.report.content import Column, Table
 from tasks.report.sites import SitedFeeder
 from tasks.report.wording import (
@@ -20,8 +20,6 @@ from tasks.report.wording import (
 )
 
 _FEEDERS_SHOWN = 5
-# The model is doubted if its SAIFI is this many times, or this small a part of, what the logs recorded.
-_FAR_OFF = 1.5
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,7 @@ class Decision:
         return Table("Summary", columns)
 
 
-def decision(plan: Plan, sited: list[SitedFeeder]) -> Decision:
+def decision(plan: Plan, sited: list[SitedFeeder], record: Record | None) -> Decision:
     summary, feeders = plan.summary, plan.tables["feeders"].query("reclosers > 0")
     before, after = summary.before, summary.after
     if summary.reclosers:
@@ -96,15 +94,15 @@ def decision(plan: Plan, sited: list[SitedFeeder]) -> Decision:
         _terms(plan),
         _where(plan, sited),
         max(0, len(feeders) - _FEEDERS_SHOWN),
-        [*summary.warnings, *_unlike_history(plan), *_doubtful_coordinates(sited)],
-        _rates_source(plan) + " A protection engineer must confirm each site." * bool(summary.reclosers),
+        [*summary.warnings, *(record.warnings if record else ()), *_doubtful_coordinates(sited)],
+        _rates_source(record) + " A protection engineer must confirm each site." * bool(summary.reclosers),
     )
 
 
-def _rates_source(plan: Plan) -> str:
-    if (period := plan.estimate.summary["period"]) is None:
+def _rates_source(record: Record | None) -> str:
+    if record is None:
         return "The failure rates are assumed, not measured from outage logs."
-    return f"The failure rates are estimated from {figure(period['years'], 2)} years of outage logs."
+    return f"The failure rates are estimated from {figure(record.years, 2)} years of outage logs."
 
 
 def _rounded(value: float) -> str:
@@ -164,33 +162,6 @@ def _where(plan: Plan, sited: list[SitedFeeder]) -> Table:
             Column("Interruptions avoided a year", avoided, decimals_for(avoided)),
         ],
     )
-
-
-def recorded_saifi(plan: Plan) -> float | None:
-    """The yearly average of the events in the logs."""
-    history = plan.estimate.summary
-    if history["period"] is None:
-        return None
-    customer_years = plan.summary.before.customers * history["period"]["years"]
-    return history["history"]["customers_interrupted"] / customer_years
-
-
-def _unlike_history(plan: Plan) -> list[str]:
-    recorded, period, modelled = (
-        recorded_saifi(plan),
-        plan.estimate.summary["period"],
-        plan.summary.before.saifi,
-    )
-    if recorded is None or period is None or recorded / _FAR_OFF <= modelled <= recorded * _FAR_OFF:
-        return []
-    years = plan.tables["years"].query("plan == 'before'")["saifi"]
-    if abs(recorded - modelled) <= 3 * years.std() / sqrt(period["years"]):
-        return []
-    return [
-        f"The model puts today's SAIFI at {figure(modelled)}, but the outage logs average {figure(recorded)} a "
-        "year, which is further off than chance explains. Check the customer counts and the existing fuses and "
-        "reclosers, and whether the logs cover the same feeders and faults."
-    ]
 
 
 def _doubtful_coordinates(sited: list[SitedFeeder]) -> list[str]:

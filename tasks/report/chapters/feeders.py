@@ -1,5 +1,6 @@
 """Feeder by feeder: the drawing, the zones, and the facts for the protection engineer."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +48,13 @@ class FeederCards:
     cards: list[Card]
     protection: Table
     zones: Table
+
+    @property
+    def by_name(self) -> list[Card]:
+        """F9 comes before F10."""
+        return sorted(
+            self.cards, key=lambda c: re.sub(r"\d+", lambda n: n[0].zfill(20), c.feeder.id.casefold())
+        )
 
 
 def feeder_cards(plan: Plan, sited: list[SitedFeeder]) -> FeederCards:

@@ -9,14 +9,14 @@ from tasks.outages.ledger import REASONS
 from tasks.outages.summary import Backtest, Summary
 from tasks.planning.plan import Plan
 from tasks.problems import some
-from tasks.report.chapters.decision import recorded_saifi
+from tasks.report.chapters.record import Record
 from tasks.report.content import Bar, Block, Chapter, Column, Subheading, Table, bars
 from tasks.report.wording import UNKNOWN, counted, decimals_for, figure, number
 
 
-def history_chapter(plan: Plan) -> Chapter:
+def history_chapter(plan: Plan, record: Record | None) -> Chapter:
     history = plan.estimate.summary
-    blocks = _given_rates(plan) if plan.estimate.rates.empty else _estimated_rates(plan)
+    blocks = _estimated_rates(plan, record) if record else _given_rates(plan)
     if history["rows_read"]:
         blocks += [Subheading("Where the rows of the logs went"), *_rows(history)]
     return Chapter("rates", "Failure rates", "The failure rates behind the plan", blocks)
@@ -38,7 +38,7 @@ def _given_rates(plan: Plan) -> list[Block]:
     return [text, Table("Rates", columns, only=None if rate.round(9).nunique() > 1 else "workbook")]
 
 
-def _estimated_rates(plan: Plan) -> list[Block]:
+def _estimated_rates(plan: Plan, record: Record) -> list[Block]:
     history, settings, units = plan.estimate.summary, plan.study.settings.rates, plan.summary.units
     rates, period = plan.estimate.rates, history["period"]
     assert period is not None
@@ -62,16 +62,8 @@ def _estimated_rates(plan: Plan) -> list[Block]:
     )
     if rates[["failure_rate", "lateral_failure_rate", "repair_hours"]].isna().any(axis=None):
         note += " A dash means that the logs give no estimate, and the study's own value holds."
-    checks = (
-        f"The events in the logs average a SAIFI of {figure(recorded_saifi(plan))} a year; the model gives "
-        f"{figure(plan.summary.before.saifi)} for today's network. {_backtest(history['backtest'])}"
-    )
-    blocks: list[Block] = [
-        text,
-        Table("Rates", columns, note),
-        Subheading("Checks against the record"),
-        checks,
-    ]
+    blocks: list[Block] = [text, Table("Rates", columns, note), Subheading("Checks against the record")]
+    blocks += [record.comparison, _backtest(history["backtest"])]
     if days := history["major_event_days"]:
         events = history["history"]["events"] - history["history_without_major_event_days"]["events"]
         blocks.append(

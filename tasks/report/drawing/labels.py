@@ -15,7 +15,7 @@ _RADIUS = 16  # of a symbol
 _ROWS = 2  # cells that a label is high
 _TAKEN = 1e6
 # Costs are in units of distance from the anchor.
-_ON_A_LINE = 14
+_ON_A_LINE = 24
 _CLEARANCE = 40  # A label keeps this much further from other symbols than from its own, if it can.
 _TRIES = 40  # places tried for a leader line that crosses nothing
 _REACH = 14  # cells around the anchor that are searched first

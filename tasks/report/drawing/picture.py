@@ -19,7 +19,7 @@ from tasks.report.sites import SitedFeeder, other_end
 from tasks.report.wording import shortened
 
 _LONGEST_NAME = 24
-_DENSE = 400  # main-line sections, beyond which thick lines run together
+_DENSE = 400  # main-line sections, beyond which thick lines run together and long labels hide them
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,14 @@ def draw(feeder: SitedFeeder, units: str) -> Picture:
     drawn += [leaders, *(symbol.at(points) for symbol, points in reversed(marks.items())), labels]
     title = escape(f"{'Map' if plan.is_map else 'One-line diagram'} of feeder {feeder.id}")
     frame = f'viewBox="0 0 {plan.width} {plan.height}" style="--width:{plan.width}"'
-    frame += ' class="dense"' * int(feeder.network.main.sum() > _DENSE)
+    frame += ' class="dense"' * _is_dense(feeder)
     svg = f'<svg {frame} role="img" aria-label="{title}">{"".join(drawn)}</svg>'
     caption = plan.caption + (f" Labels left out for lack of room: {unnamed}." if unnamed else "")
     return Picture(Markup(svg), plan.height, caption, list(marks), colours)
+
+
+def _is_dense(feeder: SitedFeeder) -> bool:
+    return bool(feeder.network.main.sum() > _DENSE)
 
 
 def _colours(zone_above: Ints) -> list[str]:
@@ -111,6 +115,8 @@ def _names(feeder: SitedFeeder, plan: Sketch) -> tuple[Points, list[str]]:
     network = feeder.network
     named = [(plan.device[site.index], f"Site {site.rank}: ", site.section) for site in feeder.sites]
     named.append((plan.start[0], "Source ", network.source_node))
+    if _is_dense(feeder):
+        named = [(anchor, kind.rstrip(": "), "") for anchor, kind, _ in named]
     named += [(plan.stop[tie.at], "Tie to ", other_end(tie)) for tie in network.ties]
     existing = np.flatnonzero(network.device == Device.RECLOSER)
     named += [(plan.device[index], "Recloser ", network.sections[index]) for index in existing]

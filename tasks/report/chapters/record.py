@@ -1,0 +1,76 @@
+"""The model's picture of today, held against what the outage logs recorded."""
+
+from dataclasses import dataclass
+from math import sqrt
+from typing import Self
+
+import numpy as np
+from scipy.special import chdtrc
+
+from model.arrays import Floats
+from tasks.planning.plan import Plan
+from tasks.report.wording import figure, pair
+
+# A difference earns a warning only if it is both this large and beyond chance.
+_LEVEL_FACTOR, _SPREAD_FACTOR = 1.5, 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    years: float
+    saifi: float  # the yearly average of the logs' events
+    whole_years: Floats  # SAIFI in each calendar year that the logs cover
+    model_saifi: float
+    model_spread: float  # standard deviation of a year's SAIFI
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self | None:
+        period, events, today = plan.estimate.summary["period"], plan.estimate.events, plan.summary.before
+        if period is None:
+            return None
+        gaps = [*period["gaps"], *([str(a), str(b)] for a, b in plan.study.settings.rates.gaps)]
+        whole = [
+            year
+            for year in range(int(period["start"][:4]), int(period["end"][:4]) + 1)
+            if period["start"] <= f"{year}-01-01"
+            and f"{year}-12-31" <= period["end"]
+            and not any(int(first[:4]) <= year <= int(last[:4]) for first, last in gaps)
+        ]
+        by_year = events["customers"].groupby(events["start"].dt.year).sum() / today.customers
+        return cls(
+            period["years"],
+            float(by_year.sum()) / period["years"],
+            by_year.reindex(whole, fill_value=0).to_numpy(float),
+            today.saifi,
+            float(plan.tables["years"].query("plan == 'before'")["saifi"].std()),
+        )
+
+    @property
+    def comparison(self) -> str:
+        recorded, modelled = pair(self.saifi, self.model_saifi)
+        text = f"The events in the logs average a SAIFI of {recorded} a year; the model gives {modelled} for today."
+        if len(self.whole_years) > 1:
+            best, worst = pair(self.whole_years.min(), self.whole_years.max())
+            text += f" The {len(self.whole_years)} whole years on record ran from {best} to {worst}."
+        return text
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        near = self.saifi / _LEVEL_FACTOR <= self.model_saifi <= self.saifi * _LEVEL_FACTOR
+        if not near and abs(self.saifi - self.model_saifi) > 3 * self.model_spread / sqrt(self.years):
+            found.append(
+                f"The model puts today's SAIFI at {figure(self.model_saifi)}, but the outage logs average "
+                f"{figure(self.saifi)} a year, which is further off than chance explains. Check the customer counts "
+                "and the existing fuses and reclosers, and whether the logs cover the same feeders and faults."
+            )
+        if (freedom := len(self.whole_years) - 1) > 1 and self.model_spread and self.whole_years.any():
+            recorded = np.std(self.whole_years, ddof=1) / self.whole_years.mean()
+            factor = recorded / (self.model_spread / self.model_saifi)
+            if factor > _SPREAD_FACTOR and chdtrc(freedom, freedom * factor**2) < 0.001:
+                found.append(
+                    f"SAIFI in the logs varies {figure(factor, 2)} times as much from year to year as in the model, "
+                    "as happens with storms. Real bad years will be worse than those shown here, and the chance "
+                    "of meeting the target is less sure."
+                )
+        return found
