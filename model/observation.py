@@ -39,7 +39,10 @@ class Observation:
 
 
 def year_of(days: Ints) -> Ints:
-    return days.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
+    """Through a table of the days spanned, since the calendar is slow for a million."""
+    first = days.min(initial=0)
+    spanned = np.arange(first, days.max(initial=0) + 1).astype("datetime64[D]")
+    return (spanned.astype("datetime64[Y]").astype(np.int64) + 1970)[days - first]
 
 
 def observe(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaincinv, gammaln
+from scipy.special import gammainc, gammaincinv, gammaln
 
 from model.arrays import Floats, Ints
 
@@ -12,6 +12,8 @@ _TAILS = ((1 - LEVEL) / 2, (1 + LEVEL) / 2)
 # The spread of true rates between sets (standard deviation over mean), evenly spaced in its logarithm.
 _SPREADS = np.geomspace(0.005, 6, 240)
 _MEAN_NODES = np.linspace(-6, 6, 25)  # in standard errors
+_LIKELIEST_SPREAD = 0.5
+_BANDS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,39 +37,61 @@ def shrunk_rates(faults: Ints, exposure: Floats) -> Estimates:
 
     Given a and m, a set's rate is Gamma(a + faults, a / m + exposure). A dozen sets leave a and m in
     doubt, and intervals from the best-fitting pair alone are then too narrow, so the result is averaged
-    over all pairs by their likelihood. The interval is that of the Gamma with the same mean and variance.
+    over all pairs by their likelihood.
     """
     seen = exposure > 0
     rate, low, high = np.full((3, len(faults)), np.nan)
     if faults[seen].sum() > 0:
-        mean, variance = _posterior(faults[seen].astype(float), exposure[seen])
-        rate[seen] = mean
-        low[seen], high[seen] = (gammaincinv(mean**2 / variance, tail) * variance / mean for tail in _TAILS)
+        weight, mean, variance = _posterior(faults[seen].astype(float), exposure[seen])
+        rate[seen] = weight @ mean
+        low[seen], high[seen] = (
+            _quantile(weight, mean**2 / variance, variance / mean, tail) for tail in _TAILS
+        )
     return Estimates(rate, low, high)
 
 
-def _posterior(faults: Floats, exposure: Floats) -> tuple[Floats, Floats]:
-    """Mean and variance of each rate, with a flat prior on log m and a unit exponential on the spread."""
+def _posterior(faults: Floats, exposure: Floats) -> tuple[Floats, Floats, Floats]:
+    """The posterior as a mixture over bands of the spread: each band's weight, and its mean and variance by set.
+
+    The prior is flat in log m, and a Gamma of shape 2 in the spread. That is 0 at no spread, since sets are
+    never quite alike; a prior that allows it gave intervals that were too narrow.
+    """
     shapes = _SPREADS[:, None] ** -2
     centres, errors = _best_means(faults, exposure, shapes)
     constant = (gammaln(shapes + faults) - gammaln(shapes)).sum(axis=1)
-    constant += np.log(_SPREADS) - _SPREADS + np.log(errors[:, 0])
+    constant += 2 * np.log(_SPREADS) - _SPREADS / _LIKELIEST_SPREAD + np.log(errors[:, 0])
 
     def log_likelihood(shape: Floats, mean: Floats) -> Floats:
         scaled = mean * exposure / shape
         return (faults * np.log(scaled) - (shape + faults) * np.log1p(scaled)).sum(axis=1)
 
     profile = constant + log_likelihood(shapes, centres)
-    total, first, second = 0.0, np.zeros(len(faults)), np.zeros(len(faults))
-    for index in np.flatnonzero(profile > profile.max() - 15):
+    likely = np.flatnonzero(profile > profile.max() - 12)
+    share = np.cumsum(np.exp(profile[likely] - profile.max()))
+    bands = np.minimum(share / share[-1] * _BANDS, _BANDS - 1).astype(int)
+    total, (first, second) = np.zeros(_BANDS), np.zeros((2, _BANDS, len(faults)))
+    for index, band in zip(likely, bands, strict=True):
         shape = shapes[index]
         means = centres[index] * np.exp(errors[index] * _MEAN_NODES[:, None])
         weights = np.exp(constant[index] + log_likelihood(shape, means) - profile.max())
         scale = 1 / (shape / means + exposure)
-        total += weights.sum()
-        first += (shape + faults) * (weights @ scale)
-        second += (shape + faults) * (shape + faults + 1) * (weights @ scale**2)
-    return first / total, second / total - (first / total) ** 2
+        total[band] += weights.sum()
+        first[band] += (shape + faults) * (weights @ scale)
+        second[band] += (shape + faults) * (shape + faults + 1) * (weights @ scale**2)
+    filled = total > 0
+    mean, square = first[filled] / total[filled, None], second[filled] / total[filled, None]
+    return total[filled] / total.sum(), mean, square - mean**2
+
+
+def _quantile(weight: Floats, shape: Floats, scale: Floats, level: float) -> Floats:
+    """Of a mixture of Gammas, by bisection between the quantiles of its parts."""
+    own = np.maximum(gammaincinv(shape, level) * scale, 1e-100)
+    low, high = own.min(axis=0), own.max(axis=0)
+    while (open_ := high > low * 1.0001).any():
+        middle = np.sqrt(low[open_] * high[open_])
+        under = weight @ gammainc(shape[:, open_], middle / scale[:, open_]) < level
+        low[open_], high[open_] = np.where(under, middle, low[open_]), np.where(under, high[open_], middle)
+    return np.sqrt(low * high)
 
 
 def _best_means(faults: Floats, exposure: Floats, shapes: Floats) -> tuple[Floats, Floats]:

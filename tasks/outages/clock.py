@@ -21,7 +21,8 @@ def timing(frame: pd.DataFrame, timezone: str | None) -> Timing:
     start, end = seconds(frame["start"]), seconds(frame["end"])
     start_offset, end_offset = frame["start_offset"].to_numpy(), frame["end_offset"].to_numpy()
     if timezone is None:
-        return Timing(start, start_offset, (end - start - np.nan_to_num(end_offset - start_offset)) / 60)
+        shift = end_offset - start_offset
+        return Timing(start, start_offset, np.where(np.isnan(shift), end - start, end - start - shift) / 60)
 
     zone = ZoneInfo(timezone)
     began = np.where(np.isnan(start_offset), _utc(frame["start"], zone, first=True), start - start_offset)

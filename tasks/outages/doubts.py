@@ -5,6 +5,7 @@ import pandas as pd
 
 from model.arrays import Flags, Ints
 from tasks.problems import some
+from tasks.tables.times import DAY
 
 LONGEST_CREDIBLE_MINUTES = 60 * 24 * 60
 
@@ -30,7 +31,7 @@ def duration_warnings(rows: pd.DataFrame, minutes: pd.Series, used: Flags) -> li
 def row_number_warnings(events: pd.DataFrame) -> list[str]:
     """A column that numbers rows, not events, would make a fault of each restoration step."""
     start, feeder = events["start"].to_numpy(), events["feeder_code"].to_numpy()
-    timed = start != start.astype("datetime64[D]")
+    timed = start.astype(np.int64) % DAY > 0
     twins = np.flatnonzero((start[1:] == start[:-1]) & (feeder[1:] == feeder[:-1]) & timed[1:])
     if len(twins) <= 0.05 * len(events):
         return []
@@ -44,8 +45,8 @@ def row_number_warnings(events: pd.DataFrame) -> list[str]:
 
 def shared_number_warnings(rows: pd.DataFrame, event_of_row: Ints, events: pd.DataFrame) -> list[str]:
     """A storm's name or a constant in the event column would fold many faults into one."""
-    starts = pd.DataFrame({"event": event_of_row, "start": rows["instant"]})[event_of_row >= 0]
-    starts = starts[events["steps"].to_numpy()[starts["event"]] > 10]
+    many = np.append(events["steps"].to_numpy() > 10, False)[event_of_row]
+    starts = pd.DataFrame({"event": event_of_row[many], "start": rows["instant"].to_numpy()[many]})
     crowded = starts.drop_duplicates()["event"].value_counts().loc[lambda count: count > 10]
     if crowded.sum() <= 0.05 * len(events):
         return []
@@ -59,12 +60,14 @@ def shared_number_warnings(rows: pd.DataFrame, event_of_row: Ints, events: pd.Da
 
 def coverage_warnings(feeder: Ints, year: Ints, years: dict[int, float], names: list[str]) -> list[str]:
     """A district whose exports begin later than the others looks like feeders that did not fail at first."""
-    total = np.bincount(feeder, minlength=len(names))
+    first, span = min(years), max(years) - min(years) + 1
+    counts = np.bincount((year - first) * len(names) + feeder, minlength=span * len(names)).reshape(span, -1)
+    total = counts.sum(axis=0)
     silent = {}
     for each, observed in years.items():
-        share = min(observed / sum(years.values()), float(np.mean(year == each)))
+        share = min(observed / sum(years.values()), counts[each - first].sum() / len(feeder))
         busy = (1 - share) ** total < 0.001
-        quiet = busy & (np.bincount(feeder[year == each], minlength=len(names)) == 0)
+        quiet = busy & (counts[each - first] == 0)
         if quiet.sum() > 0.1 * busy.sum():
             silent[each] = quiet
     if not silent:

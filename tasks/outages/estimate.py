@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from tasks.outages.unknown import listed, unknown_feeders
 from tasks.outages.vocabulary import Part
 from tasks.problems import InputError, Problem, some
 from tasks.study.study import Study
+from tasks.tables.threads import at_once
 
 _PARTS = [part.name.lower() for part in Part if part != Part.UNKNOWN]
 _EVENT_TYPES = {
@@ -62,13 +64,17 @@ def estimate_rates(study: Study) -> RateEstimate:
     if not paths:
         return _without_rates(None, warnings)
     known = [feeder.id for feeder in study.feeders]
-    history = read_history(paths, study.settings.outages, known)
+    sections = sum(len(feeder.network.tree) for feeder in study.feeders if feeder.network)
+    history: History
+    history, plant = at_once(
+        sections, partial(read_history, paths, study.settings.outages, known), partial(Plant, study.sets)
+    )
     warnings += history.warnings
     if history.events.empty:
         warnings.append("The logs hold no sustained, unplanned outage, so the default rates hold.")
         return _without_rates(history, warnings)
 
-    settings, plant = study.settings.rates, Plant(study.sets)
+    settings = study.settings.rates
     feeder = plant.feeder_index(history.events["feeder"].cat.categories)[history.events["feeder_code"]]
     observation = observe(history.logged_days, settings.start, settings.end, settings.gaps)
     inside = observation.covers(history.events["day"].to_numpy())
@@ -86,23 +92,26 @@ def estimate_rates(study: Study) -> RateEstimate:
     classes = classify(events, feeder[kept], plant, settings)
     fit = Fit(events, classes, plant, observation.years, settings)
     set_ids = [feeder_set.id for feeder_set in study.sets]
-    rates = pd.DataFrame({"set": set_ids, "feeders": np.bincount(plant.set_of), **fit.columns()})
-    events = events.assign(
-        feeder=as_text(events["feeder"]),
-        file=as_text(events["file"]),
-        set=named(fit.set_of, set_ids),
-        part=named(classes.part, _PARTS),
-        rule=named(classes.rule, RULES),
-        not_in_rates=named(classes.omitted, NOT_IN_RATES),
-    )[list(_EVENT_TYPES)].astype(_EVENT_TYPES)
-    set_aside = history.ledger.frame()
+    labels = {
+        "feeder": partial(as_text, events["feeder"]),
+        "file": partial(as_text, events["file"]),
+        "set": partial(named, fit.set_of, set_ids),
+        "part": partial(named, classes.part, _PARTS),
+        "rule": partial(named, classes.rule, RULES),
+        "not_in_rates": partial(named, classes.omitted, NOT_IN_RATES),
+    }
+    columns, set_aside, backtest, *texts = at_once(
+        len(events), fit.columns, history.ledger.frame, fit.backtest, *labels.values()
+    )
+    rates = pd.DataFrame({"set": set_ids, "feeders": np.bincount(plant.set_of), **columns})
+    events = events.assign(**dict(zip(labels, texts, strict=True)))[list(_EVENT_TYPES)].astype(_EVENT_TYPES)
     found = _summary(history, events, set_aside)
     found["classified"] = _counts(classes.rule, RULES)
     found["parts"] = _counts(classes.part, _PARTS)
     found["not_in_rates"] = _counts(classes.omitted, NOT_IN_RATES)
     found["period"] = _period(observation)
     found["unknown_feeders"] = unknown
-    found["backtest"] = fit.backtest()
+    found["backtest"] = backtest
     return RateEstimate(
         events, set_aside, rates.astype(_RATE_TYPES), found, (*warnings, *classes.warnings, *fit.warnings)
     )

@@ -1,12 +1,15 @@
 """From rows to events: the steps of one restoration are one fault."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from model.arrays import Flags, Floats, Ints
 from model.major_events import major_event_days
 from model.observation import year_of
-from tasks.tables.times import DAY, as_times
+from tasks.tables.threads import at_once
+from tasks.tables.times import DAY
 
 # Event numbers start again, often each year. A row this long after the last restoration is a new event.
 SAME_EVENT_SECONDS = 7 * DAY
@@ -20,73 +23,118 @@ def gather_events(rows: pd.DataFrame, used: Flags, count_reinterruptions: bool) 
     index, opens = _in_event_order(rows, used)
     heads = np.flatnonzero(opens)
     member = np.cumsum(opens) - 1
+    began = rows["instant"].to_numpy()[index[heads]].astype(np.int64)
+    feeders = len(rows["feeder"].cat.categories)
+    order = np.argsort(began * feeders + rows["feeder_code"].to_numpy()[index[heads]], kind="stable")
+    first = index[heads[order]]
+    later = np.flatnonzero(~opens)
 
     def column(name: str) -> np.ndarray:
         return rows[name].to_numpy()[index]
 
+    def over_steps(combine: np.ufunc, values: np.ndarray) -> np.ndarray:
+        combined = values[heads]
+        combine.at(combined, member[later], values[later])
+        return combined[order]
+
     def total(values: Floats) -> Floats:
-        known = np.bincount(member, ~np.isnan(values), len(heads)) > 0
-        return np.where(known, np.bincount(member, np.nan_to_num(values), len(heads)), np.nan)
+        known = ~np.isnan(values)
+        if known.all():
+            return over_steps(np.add, values)
+        return np.where(over_steps(np.maximum, known), over_steps(np.add, np.nan_to_num(values)), np.nan)
 
-    start, customers = column("instant"), column("customers")
-    since = start - start[heads][member]
-    until = since + np.rint(column("minutes") * 60)
-    counted = total(customers)
-    peak = np.minimum(counted, _most_out_at_once(member, heads, since, until, np.nan_to_num(customers)))
-    first, feeders = index[heads], len(rows["feeder"].cat.categories)
-    order = np.argsort(
-        start[heads].astype(np.int64) * feeders + rows["feeder_code"].to_numpy()[first], kind="stable"
-    )
-    values = {
-        "start": as_times(column("local")[heads]),
-        "day": (column("local")[heads] // DAY).astype(np.int64),
-        "duration_minutes": np.fmax.reduceat(until, heads) / 60,
-        "customers": counted if count_reinterruptions else peak,
-        "customers_reinterrupted": counted - peak,
-        "customer_minutes": total(column("customer_minutes")),
-        "steps": np.bincount(member, minlength=len(heads)),
-        **{name: np.minimum.reduceat(column(name), heads) for name in ("by_setting", "by_device", "failed")},
-    }
-    events = rows[["feeder", "feeder_code", "event", "file", "row"]].take(first[order]).reset_index(drop=True)
-    events = events.assign(**{name: each[order] for name, each in values.items()})
-    for name in ("cause", "device", "section"):  # from the first step that has one
-        position = np.where(rows[name].notna().to_numpy()[index], np.arange(len(index)), len(index))
-        events[name] = rows[name].array.take(
-            np.append(index, -1)[np.minimum.reduceat(position, heads)][order], allow_fill=True
+    def impact() -> dict[str, Any]:
+        customers, since = column("customers"), column("instant") - began[member]
+        until = since + np.rint(column("minutes") * 60)
+        counted = total(customers)
+        peak = np.minimum(
+            counted, _most_out_at_once(member, heads, since, until, np.fmax(customers, 0))[order]
         )
-    events["major_event_day"] = _on_major_days(
-        events["day"].to_numpy(), events["customer_minutes"].to_numpy()
-    )
+        return {
+            "duration_minutes": over_steps(np.fmax, until) / 60,
+            "customers": counted if count_reinterruptions else peak,
+            "customers_reinterrupted": counted - peak,
+            "steps": np.diff(heads, append=len(index))[order],
+        }
 
+    def timing() -> dict[str, Any]:
+        start, customer_minutes = (
+            rows["local"].to_numpy()[first].astype(np.int64),
+            total(column("customer_minutes")),
+        )
+        day = np.maximum(start // DAY, 0)
+        return {
+            "start": start.view("datetime64[s]"),
+            "day": day,
+            "customer_minutes": customer_minutes,
+            "major_event_day": _on_major_days(day, customer_minutes),
+        }
+
+    def description() -> dict[str, Any]:
+        found: dict[str, Any] = {
+            name: over_steps(np.minimum, column(name)) for name in ("by_setting", "by_device", "failed")
+        }
+        for name in ("cause", "device", "section"):  # from the first step that has one
+            source = first
+            if (blank := rows[name].isna().to_numpy()).any():
+                position = np.where(blank[index], len(index), np.arange(len(index)))
+                source = np.append(index, -1)[over_steps(np.minimum, position)]
+            found[name] = rows[name].array.take(source, allow_fill=True)
+        return found
+
+    def identity() -> dict[str, Any]:
+        return {
+            name: rows[name].array.take(first) for name in ("feeder", "feeder_code", "event", "file", "row")
+        }
+
+    parts = at_once(len(rows), description, impact, timing, identity)
+    events = pd.DataFrame({name: values for part in parts for name, values in part.items()}, copy=False)
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
     event_of_row = np.full(len(rows), -1)
-    event_of_row[index] = np.argsort(order)[member]
+    event_of_row[index] = rank[member]
     return events, event_of_row
 
 
 def _in_event_order(rows: pd.DataFrame, used: Flags) -> tuple[Ints, Flags]:
     """The used rows, each event's together and its first step first, and which of them open an event."""
     index = np.flatnonzero(used)
-    number, start = rows["event_code"].to_numpy()[index], rows["instant"].to_numpy()[index]
+    number = rows["event_code"].to_numpy()[index]
     key = (number + 1) * (len(rows["feeder"].cat.categories) + 1) + rows["feeder_code"].to_numpy()[index]
-    customers = np.nan_to_num(rows["customers"].to_numpy()[index])
     order = np.argsort(key, kind="stable")
-    several = _in_runs(_changes(key[order]))  # most events have one row, and need no more sorting
-    steps = order[several]
-    order[several] = steps[np.lexsort((-customers[steps], start[steps], key[steps]))]
-    index, key, number, start, customers = (each[order] for each in (index, key, number, start, customers))
+    index, opens = index[order], _changes(key[order])
+    several = _in_runs(opens)  # most events have one row, and need nothing more
+    steps, group = index[several], np.cumsum(opens[several], dtype=np.int64)
 
+    def column(name: str) -> np.ndarray:
+        return rows[name].to_numpy()[steps]
+
+    start, customers = column("instant"), np.fmax(column("customers"), 0)
+    order = _sorted_within(group, start, -customers)
+    steps, start, customers = steps[order], start[order], customers[order]
     # Steps that begin together with as many customers are ordered by content, never by place in the file.
-    new = _changes(key) | _changes(start) | _changes(customers)
+    new = opens[several] | _changes(start) | _changes(customers)
     tied = _in_runs(new)
-    content = pd.util.hash_pandas_object(rows[["cause", "device", "section"]].take(index[tied]), index=False)
-    index[tied] = index[tied][np.lexsort((content.to_numpy(), np.cumsum(new)[tied]))]
+    content = pd.util.hash_pandas_object(rows[["cause", "device", "section"]].take(steps[tied]), index=False)
+    steps[tied] = steps[tied][np.lexsort((content.to_numpy(), np.cumsum(new)[tied]))]
 
-    end = start + np.nan_to_num(rows["minutes"].to_numpy()[index]) * 60
-    restored = pd.Series(end).groupby(np.cumsum(_changes(key))).cummax().to_numpy()
-    reused = start - np.roll(restored, 1) > SAME_EVENT_SECONDS
+    # With each group lifted above the one before, one running maximum serves them all.
+    lift = group * 10**10
+    end = np.minimum(start + np.fmax(column("minutes"), 0) * 60, 9e9).astype(np.int64)
+    restored = np.roll(np.maximum.accumulate(end + lift) - lift, 1)
     # Without a number, the rows of a feeder that begin at the same time of day are one event.
-    apart = _changes(start) | ~rows["has_clock"].to_numpy()[index]
-    return index, _changes(key) | np.where(number >= 0, reused, apart)
+    apart = _changes(start) | ~column("has_clock")
+    opens[several] |= np.where(column("event_code") >= 0, start - restored > SAME_EVENT_SECONDS, apart)
+    index[several] = steps
+    return index, opens
+
+
+def _sorted_within(group: Ints, start: Floats, then: Floats) -> Ints:
+    """As `np.lexsort((then, start, group))`, but quick on rows that are nearly in order."""
+    key = group * 10**10 + start.astype(np.int64)
+    order = np.argsort(key, kind="stable")
+    rank = np.cumsum(_changes(key[order]))
+    return order[np.argsort(rank * 10**10 + np.maximum(then[order], -9e9).astype(np.int64), kind="stable")]
 
 
 def _changes(values: np.ndarray) -> Flags:
@@ -116,6 +164,8 @@ def _most_out_at_once(member: Ints, heads: Ints, since: Floats, until: Floats, c
 
 def _on_major_days(day: Ints, customer_minutes: Floats) -> Flags:
     """An event belongs to the day on which it began."""
-    days, day_of_event = np.unique(day, return_inverse=True)
-    daily = np.bincount(day_of_event, np.nan_to_num(customer_minutes), len(days)).astype(float)
-    return major_event_days(daily, year_of(days))[day_of_event]
+    daily = np.bincount(day, np.fmax(customer_minutes, 0)).astype(float)
+    days = np.flatnonzero(np.bincount(day))
+    major = np.zeros(len(daily), bool)
+    major[days] = major_event_days(daily[days], year_of(days))
+    return major[day]

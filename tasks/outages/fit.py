@@ -135,7 +135,7 @@ class Fit:
         if self.settings.method == "shrunk":
             return shrunk_means(hours[usable], self.set_of[usable], self.sets)
         own = pd.Series(hours[usable]).groupby(self.set_of[usable]).mean()
-        return own.reindex(range(self.sets)).to_numpy(np.float64)
+        return np.array(own.reindex(range(self.sets)), np.float64)
 
     def backtest(self) -> Backtest | None:
         """On the last calendar year of which at least half was observed, if as much was before it."""

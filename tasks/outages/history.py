@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from tasks.problems import InputError, Problem
 from tasks.settings.reading import OutageSettings
 from tasks.tables.files import NoSuchSheet
 from tasks.tables.grid import TEXT
+from tasks.tables.threads import at_once
 from tasks.tables.times import DAY
 from tasks.tables.words import squeeze
 
@@ -62,9 +64,10 @@ def read_history(
     ledger.set_aside(rows["nature"].to_numpy() == Nature.PLANNED, "planned", rows["cause"])
     ledger.set_aside(rows["nature"].to_numpy() == Nature.LOSS_OF_SUPPLY, "loss_of_supply", rows["cause"])
     # Where there is no end time, customer-minutes still give the mean duration.
-    minutes = rows["minutes"].fillna(
-        rows["customer_minutes"].where(lambda given: given > 0) / rows["customers"].where(lambda n: n > 0)
-    )
+    minutes = rows["minutes"]
+    if minutes.hasnans:
+        given, customers = (rows[name].where(lambda n: n > 0) for name in ("customer_minutes", "customers"))
+        minutes = minutes.fillna(given / customers)
     brief = f"Not over {settings.sustained_minutes:g} minutes."
     ledger.set_aside(minutes.to_numpy() <= settings.sustained_minutes + 1e-6, "momentary", brief)
     called_brief = minutes.isna() & (rows["nature"] == Nature.MOMENTARY)
@@ -76,7 +79,7 @@ def read_history(
     events, event_of_row = gather_events(rows, ledger.used, settings.count_reinterruptions)
     warnings += doubts.shared_number_warnings(rows, event_of_row, events) + doubts.row_number_warnings(events)
     logged = rows["local"].to_numpy()[~rows["filtered"].to_numpy() & ~unreadable]
-    days = np.unique(logged[~np.isnan(logged)] // DAY).astype(np.int64)
+    days = np.flatnonzero(np.bincount(np.fmax(logged[~np.isnan(logged)] / DAY, 0).astype(np.int64)))
     return History(tuple(paths), ledger, events, event_of_row, days, warnings)
 
 
@@ -116,7 +119,9 @@ def _joined(logs: list[Log], settings: OutageSettings, feeders: Sequence[str]) -
     """All rows, with one spelling and one code for each feeder and each event number."""
     rows = pd.concat([log.rows for log in logs], ignore_index=True)
     file_codes = np.repeat(np.arange(len(logs)), [len(log.rows) for log in logs])
-    codes, spellings = pd.factorize(rows["feeder"])
+    (codes, spellings), event_codes = at_once(
+        len(rows), partial(pd.factorize, rows["feeder"]), partial(_event_codes, rows["event"])
+    )
     names = _feeder_names(spellings.tolist(), settings.rename_feeders, feeders)
     name_codes, different = pd.factorize(pd.Index(names, dtype="str"), sort=True)
     feeder_codes = np.append(name_codes, -1)[codes]
@@ -125,7 +130,7 @@ def _joined(logs: list[Log], settings: OutageSettings, feeders: Sequence[str]) -
         file=pd.Categorical.from_codes(file_codes, pd.Index([log.file for log in logs], dtype="str")),
         feeder=pd.Categorical.from_codes(feeder_codes, different),
         feeder_code=feeder_codes,
-        event_code=_event_codes(rows["event"]),
+        event_code=event_codes,
         instant=rows["local"] - rows["offset"] if on_utc else rows["local"],
     )
 
@@ -135,8 +140,9 @@ def _event_codes(numbers: pd.Series) -> Ints:
     with suppress(pa.ArrowInvalid):  # plain numbers, the usual case, are much quicker as such
         texts = pa.array(numbers, TEXT)
         if pc.all(pc.ascii_is_decimal(texts)).as_py():
-            codes, _ = pd.factorize(texts.cast(pa.int64()).fill_null(0).to_numpy())
-            return np.where(numbers.isna(), -1, codes)
+            values = texts.cast(pa.int64()).fill_null(-1).to_numpy()
+            if values.max() < 1 << 40:
+                return values
     return pd.factorize(numbers.str.lower().str.lstrip("0").str.removesuffix(".0"))[0]
 
 

@@ -73,4 +73,5 @@ class Ledger:
     def frame(self) -> pd.DataFrame:
         """File, row, reason and detail of each row that is set aside."""
         found = pd.concat([entries("", [], "", ""), *self.others, *self._entries], ignore_index=True)
-        return found.sort_values(["file", "row"], ignore_index=True)
+        key = pd.factorize(found["file"], sort=True)[0] << 32 | found["row"].to_numpy()
+        return found.take(np.argsort(key, kind="stable")).reset_index(drop=True)

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from model.arrays import Flags, Floats, Ints
 from tasks.outages import vocabulary
@@ -14,10 +17,13 @@ from tasks.outages.ledger import entries
 from tasks.outages.vocabulary import Nature, Part
 from tasks.problems import Problem
 from tasks.settings.reading import LogSettings, OutageSettings
-from tasks.tables.convert import Conversion, Fault
+from tasks.tables.convert import Conversion
+from tasks.tables.faults import Fault
+from tasks.tables.grid import TEXT
 from tasks.tables.headers import absent_mappings, fold, meaning
 from tasks.tables.read import Reading, open_table
 from tasks.tables.schema import Schema
+from tasks.tables.threads import at_once
 
 _EXAMPLES = 20
 
@@ -64,30 +70,40 @@ def read_log(path: Path, file: str, schema: Schema, settings: LogSettings, hits:
         label = f"[outages] columns: no log has a column {header!r}."
         hits[label] = hits.get(label, False) or header not in absent
     frame, conversion = reading.convert()
-    times = timing(frame, settings.timezone)
-    warnings = list(reading.warnings)
+    has_clock = "start" not in conversion.dates_only
+    times, repeats, (by_words, by_cause), by_device, by_equipment = at_once(
+        len(frame),
+        partial(timing, frame, settings.timezone),
+        partial(_repeats, reading, frame, has_clock),
+        partial(vocabulary.read_causes, frame["cause"]),
+        partial(vocabulary.parts_by_device, frame["device"]),
+        partial(vocabulary.parts_by_equipment, frame["equipment"]),
+    )
+    warnings = [*reading.warnings, *_time_warnings(conversion)]
     minutes = _minutes(frame, times, conversion, warnings)
     customers, given = frame["customers"].to_numpy(), frame["customer_minutes"].to_numpy()
-    filtered = reading.filtered(hits)
-    nature = _natures(frame, reading, settings, hits)
     faults = _faults(reading, conversion, settings, minutes, customers)
-    # Once cells have slipped sideways, none of them can be believed.
-    slipped = np.isin(reading.grid.rows, reading.grid.overlong)
-    has_clock = "start" not in conversion.dates_only
-
-    rows = frame[["row", "feeder", "event", "cause", "device", "section"]].assign(
-        local=np.where(slipped, np.nan, times.local),
-        offset=times.offset,
-        has_clock=has_clock,
-        minutes=np.where(slipped | (minutes < 0), np.nan, minutes),
-        customers=customers,
-        customer_minutes=np.where(slipped, np.nan, np.where(np.isnan(given), customers * minutes, given)),
-        nature=np.where(slipped, Nature.FAULT, nature).astype(np.int8),
-        filtered=filtered & ~slipped,
-        trouble=_trouble(faults, len(frame)),
-        repeats=_repeats(reading, frame, has_clock),
-        **_parts(frame, reading, settings, hits),
-    )
+    found: dict[str, Any] = {
+        **{
+            name: frame[name]
+            for name in ("row", "feeder", "event", "cause", "device", "section", "customers")
+        },
+        "local": times.local,
+        "offset": times.offset,
+        "has_clock": has_clock,
+        "minutes": np.where(minutes < 0, np.nan, minutes),
+        "customer_minutes": np.where(np.isnan(given), customers * minutes, given),
+        "nature": _natures(frame, by_words, reading, settings, hits),
+        "filtered": reading.filtered(hits),
+        "trouble": _trouble(faults, len(frame)),
+        "repeats": repeats,
+        **_parts(by_device, np.minimum(by_cause, by_equipment), reading, settings, hits),
+    }
+    rows = pd.DataFrame(found, copy=False)
+    if (slipped := reading.grid.slipped).any():  # none of such a row's cells can be believed
+        rows.loc[slipped, ["local", "minutes", "customer_minutes"]] = np.nan
+        rows.loc[slipped, "nature"] = int(Nature.FAULT)
+        rows.loc[slipped, "filtered"] = False
     if frame.empty:
         warnings.append(f"{file} has a header and no rows.")
     elif "customers" not in conversion.chosen:
@@ -100,7 +116,8 @@ def read_log(path: Path, file: str, schema: Schema, settings: LogSettings, hits:
         for reason in reading.left_out
         if reason != "blank"
     ]
-    matter = ~rows["filtered"].to_numpy() & rows["nature"].isin([Nature.FAULT, Nature.MOMENTARY]).to_numpy()
+    nature = rows["nature"].to_numpy()
+    matter = ~rows["filtered"].to_numpy() & (nature != Nature.PLANNED) & (nature != Nature.LOSS_OF_SUPPLY)
     examples = [problem for fault in faults for problem in fault.problems(reading.grid, matter, _EXAMPLES)]
     return Log(
         file,
@@ -116,6 +133,8 @@ def _minutes(frame: pd.DataFrame, times: Timing, conversion: Conversion, warning
     """Each row's duration: from its start and end, or else as stated."""
     file, stated = conversion.grid.file, frame["duration_minutes"].to_numpy()
     elapsed = np.full(len(frame), np.nan) if conversion.dates_only else times.elapsed
+    if "duration_minutes" not in conversion.chosen:
+        return elapsed
     # A stated duration that is just an hour off knows of a clock change that the times do not show.
     clock_change = (np.abs(np.abs(stated - elapsed) - 60) <= 1) & np.isnan(times.offset)
     minutes = np.where(np.isnan(elapsed) | clock_change, stated, elapsed)
@@ -132,6 +151,11 @@ def _minutes(frame: pd.DataFrame, times: Timing, conversion: Conversion, warning
             f"{file}: the column {header!r} is not read, since its unit is unknown. "
             f'Set columns.duration_minutes or columns.duration_hours = "{header}" under [outages].'
         )
+    return minutes
+
+
+def _time_warnings(conversion: Conversion) -> list[str]:
+    file, warnings = conversion.grid.file, []
     if "end" in conversion.clocks_only:
         header = conversion.grid.columns[conversion.chosen["end"].at[0]].header
         if "restoration" in fold(header):
@@ -144,11 +168,12 @@ def _minutes(frame: pd.DataFrame, times: Timing, conversion: Conversion, warning
             f"{file} gives the day but not the time at which an outage began. If a column has the time, set "
             'columns.start = ["date header", "time header"] under [outages].'
         )
-    return minutes
+    return warnings
 
 
-def _natures(frame: pd.DataFrame, reading: Reading, settings: LogSettings, hits: dict[str, bool]) -> Ints:
-    by_words = vocabulary.natures(frame["cause"])
+def _natures(
+    frame: pd.DataFrame, by_words: Ints, reading: Reading, settings: LogSettings, hits: dict[str, bool]
+) -> np.ndarray:
     flag = frame["planned"].fillna(~frame["unplanned"])
     if settings.planned is None:
         planned = np.where(flag.isna(), by_words == Nature.PLANNED, flag.to_numpy(bool, na_value=False))
@@ -159,11 +184,11 @@ def _natures(frame: pd.DataFrame, reading: Reading, settings: LogSettings, hits:
     supply = by_words == Nature.LOSS_OF_SUPPLY
     if settings.loss_of_supply is not None:
         supply = reading.rule("loss_of_supply", settings.loss_of_supply, hits)
-    return np.select(
-        [planned, supply, by_words == Nature.MOMENTARY],
-        [Nature.PLANNED, Nature.LOSS_OF_SUPPLY, Nature.MOMENTARY],
-        Nature.FAULT,
-    )
+    nature = np.zeros(len(frame), np.int8)
+    nature[by_words == Nature.MOMENTARY] = Nature.MOMENTARY
+    nature[supply] = Nature.LOSS_OF_SUPPLY
+    nature[planned] = Nature.PLANNED
+    return nature
 
 
 def _ruled(reading: Reading, settings: LogSettings) -> set[str]:
@@ -177,12 +202,10 @@ def _ruled(reading: Reading, settings: LogSettings) -> set[str]:
 
 
 def _parts(
-    frame: pd.DataFrame, reading: Reading, settings: LogSettings, hits: dict[str, bool]
-) -> dict[str, Ints]:
+    by_device: Ints, failed: Ints, reading: Reading, settings: LogSettings, hits: dict[str, bool]
+) -> dict[str, np.ndarray]:
     """What the settings, the device and the failed equipment each say of where a fault was."""
-    by_device = vocabulary.parts_by_device(frame["device"])
-    failed = vocabulary.failed_parts(frame["cause"], frame["equipment"])
-    by_setting = np.full(len(frame), Part.UNKNOWN)
+    by_setting = np.full(len(failed), Part.UNKNOWN, np.int8)
     rules = {
         "main_line": Part.MAIN,
         "lateral": Part.LATERAL,
@@ -194,8 +217,7 @@ def _parts(
             by_setting[reading.rule(setting, rule, hits)] = part
             if part >= Part.TRANSFORMER:
                 by_device[by_device == part], failed[failed == part] = Part.UNKNOWN, Part.UNKNOWN
-    found = {"by_setting": by_setting, "by_device": by_device, "failed": failed}
-    return {name: parts.astype(np.int8) for name, parts in found.items()}
+    return {"by_setting": by_setting, "by_device": by_device, "failed": failed}
 
 
 def _faults(
@@ -217,7 +239,9 @@ def _faults(
 
 def _trouble(faults: list[Fault], length: int) -> pd.Series:
     """The first fault of each row that has one, in words."""
-    found = [pd.Series([], dtype="str")]
+    if not any(fault.where.any() for fault in faults):
+        return pd.Series(pd.array(pa.nulls(length, TEXT), dtype="str"))
+    found = []
     for fault in faults:
         index = np.flatnonzero(fault.where)
         if fault.cells is None:

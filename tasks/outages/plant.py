@@ -1,7 +1,7 @@
 """A study's feeders and sections as arrays, so that a million events can be looked up at once."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from operator import attrgetter
 
@@ -14,6 +14,9 @@ from model.arrays import Flags, Floats, Ints
 from model.feeder import FeederSet, Network
 from model.tree import Tree
 from tasks.tables.grid import TEXT
+from tasks.tables.threads import at_once
+
+_FEEDERS_A_BLOCK = 32
 
 
 class Plant:
@@ -45,6 +48,9 @@ class Plant:
             list(self._networks)
         ]
         self.km_without_rate[self.rate_given] = 0
+        self._section_ids = pa.array(
+            list(chain.from_iterable(n.sections for n in self._networks.values())), TEXT
+        )
         self.switchable = np.array([bool(f.network and f.network.ties) for f in self.feeders], bool)
 
     def _by_section(self, values: Callable[[Network], np.ndarray], blank: object) -> np.ndarray:
@@ -93,19 +99,28 @@ class Plant:
     def feeder_index(self, names: pd.Index) -> Ints:
         return pd.Index([feeder.id for feeder in self.feeders], dtype="str").get_indexer(names)
 
-    @cached_property
-    def _section_ids(self) -> pa.Array:
-        return pa.array(
-            list(chain.from_iterable(network.sections for network in self._networks.values())), TEXT
-        )
-
     def section_index(self, names: pd.Series, feeder: Ints) -> Ints:
         """The section that each name means, in any letter case, if it is on that event's feeder; else -1."""
         found = np.full(len(names), -1)
-        texts = pa.array(names, TEXT)
-        for fold in (lambda text: text, pc.utf8_lower):
-            open_ = np.flatnonzero((found < 0) & names.notna().to_numpy())
-            if len(open_) and self._networks:
-                at = pc.index_in(fold(texts.take(open_)), fold(self._section_ids))
-                found[open_] = at.fill_null(-1).to_numpy()
+        if not self._networks or names.empty:
+            return found
+        texts = pa.chunked_array(pa.array(names, TEXT)).combine_chunks()
+        named = np.flatnonzero(names.notna().to_numpy())
+        # A few feeders at a time: a table of all names would not fit the processor's cache.
+        block = (feeder[named] // _FEEDERS_A_BLOCK).astype(np.uint16)
+        named = named[np.argsort(block, kind="stable")]
+        ends = np.cumsum(np.bincount(block))
+
+        def look_up(number: int, events: Ints) -> None:
+            first, last = np.searchsorted(
+                self.feeder_of[:-1], np.array([number, number + 1]) * _FEEDERS_A_BLOCK
+            )
+            wanted, ids = texts.take(events), self._section_ids[first:last]
+            at = pc.index_in(wanted, ids)
+            if at.null_count:
+                at = pc.coalesce(at, pc.index_in(pc.utf8_lower(wanted), pc.utf8_lower(ids)))
+            found[events] = pc.add(at, int(first)).fill_null(-1).to_numpy()
+
+        blocks = enumerate(np.split(named, ends[:-1]))
+        at_once(len(named), *(partial(look_up, number, events) for number, events in blocks if len(events)))
         return np.where(self.feeder_of[found] == feeder, found, -1)

@@ -8,8 +8,6 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from model.arrays import Ints
-
 
 class Part(IntEnum):
     """Where a fault was. When the steps of one event differ, the part nearest the source holds."""
@@ -77,22 +75,25 @@ def _failed_part(what: str) -> Part:
     return Part.SERVICE if _SERVICE_EQUIPMENT.search(what) else Part.UNKNOWN
 
 
-def _each(texts: pd.Series, judge: Callable[[str], int]) -> Ints:
+def _each(texts: pd.Series, judge: Callable[[str], int]) -> np.ndarray:
+    if texts.isna().all():
+        return np.full(len(texts), judge(""), np.int8)
     # Device names hold numbers that make each one different, and that say nothing.
     codes, different = pd.factorize(texts)
     shapes, forms = pd.factorize(different.str.replace(r"\d+", "0", regex=True))
-    judged = np.array([*(judge(_words(text)) for text in forms), judge("")])
-    return judged[np.append(shapes, -1)[codes]]
+    judged = np.array([*(judge(_words(text)) for text in forms), judge("")], np.int8)
+    return judged[np.append(shapes, -1)][codes]
 
 
-def natures(cause: pd.Series) -> Ints:
-    return _each(cause, _nature)
+def read_causes(cause: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's nature, and the part that its cause says failed."""
+    return np.divmod(_each(cause, lambda words: _nature(words) * len(Part) + _failed_part(words)), len(Part))
 
 
-def parts_by_device(device: pd.Series) -> Ints:
+def parts_by_device(device: pd.Series) -> np.ndarray:
     return _each(device, _device_part)
 
 
-def failed_parts(cause: pd.Series, equipment: pd.Series) -> Ints:
+def parts_by_equipment(equipment: pd.Series) -> np.ndarray:
     """Transformers and services, where the log says that one of them is what failed."""
-    return np.minimum(_each(cause, _failed_part), _each(equipment, _failed_part))
+    return _each(equipment, _failed_part)

@@ -1,44 +1,27 @@
 """A grid's columns under a schema's names, types and units."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from model.arrays import Flags, Floats
-from tasks.problems import InputError, Problem, suggestion
+from model.arrays import Flags, Floats, Ints
+from tasks.problems import InputError, Problem
 from tasks.settings.reading import LogSettings, TableSettings
+from tasks.tables.faults import Fault
 from tasks.tables.grid import TEXT, Cells, Grid, blanked, flags
 from tasks.tables.headers import Source
 from tasks.tables.numbers import Numbers, clock_minutes, decimal_mark
 from tasks.tables.schema import Column, Schema
+from tasks.tables.threads import at_once
 from tasks.tables.times import DAY, AmbiguousDates, Moments, Times, as_times, date_order
 from tasks.tables.words import read_choice, read_text
 
 _NUMERIC = ("count", "amount", "number", "length", "rate", "minutes")
-
-
-@dataclass(frozen=True, eq=False)
-class Fault:
-    """The cells of one column that have one thing wrong. A log can have a million, so they stay a mask."""
-
-    column: Column | None
-    cells: Cells | None
-    where: Flags
-    cause: str
-    remedy: str
-
-    def problems(self, grid: Grid, among: Flags | None = None, most: int | None = None) -> Iterator[Problem]:
-        index = np.flatnonzero(self.where if among is None else self.where & among)[:most]
-        header = self.cells.header if self.cells else None
-        values = self.cells.text.take(index).to_pylist() if self.cells else [None] * len(index)
-        choices = self.column.choices if self.column else ()
-        for row, value in zip(grid.rows[index].tolist(), values, strict=True):
-            near = suggestion(value, choices) if value and choices else None
-            yield Problem(self.cause, grid.file, row, header, value and value[:80], near or self.remedy)
 
 
 @dataclass(eq=False)
@@ -56,36 +39,27 @@ class Conversion:
     _refusals: list[Problem] = field(default_factory=list)
 
     def frame(self) -> pd.DataFrame:
-        data: dict[str, object] = {}
+        columns = self.schema.columns
         numbers = self._numbers()
-        moments = self._moments()
-        first_day = None
-        for column in self.schema.columns:
-            before = len(self.faults)
-            if column.kind == "time":
-                day, clock, offset = self._time(column, moments, first_day)
-                seconds = day * DAY + np.nan_to_num(clock)
-                first_day = first_day or (day, clock)
-                missing = np.isnan(seconds)
-                data[column.name] = as_times(seconds)
-                data[f"{column.name}_offset"] = offset
-            elif column.kind in _NUMERIC:
-                data[column.name] = values = self._number(column, numbers)
-                missing = np.isnan(values)
-            else:
-                text = self._words(column)
-                missing = flags(text.is_null())
-                if column.kind == "flag":
-                    data[column.name] = pd.arrays.BooleanArray(flags(pc.equal(text, "yes")), missing)
-                else:
-                    data[column.name] = pd.array(text, dtype="str")
-            if column.required and column.name in self.chosen:
-                for fault in self.faults[before:]:
-                    missing = missing & ~fault.where
-                self._fault(column, missing, "This cell needs a value.", "Fill it in, or remove the row.")
+        jobs = [partial(self._times, [column for column in columns if column.kind == "time"])]
+        jobs += [partial(self._column, column, numbers) for column in columns if column.kind != "time"]
+        found = {
+            name: values for part in at_once(len(self.grid.rows), *jobs) for name, values in part.items()
+        }
+        data = {
+            name: found[name]
+            for column in columns
+            for name in (column.name, f"{column.name}_offset")
+            if name in found
+        }
+        # Whichever thread was first, the result is the same.
+        self.faults.sort(key=lambda fault: columns.index(fault.column))
+        self.chosen = {
+            column.name: self.chosen[column.name] for column in columns if column.name in self.chosen
+        }
         if self._refusals:
-            raise InputError(self._refusals)
-        if (overlong := np.isin(self.grid.rows, self.grid.overlong)).any():
+            raise InputError(sorted(self._refusals, key=str))
+        if (overlong := self.grid.slipped).any():
             remedy = (
                 f"Put quotation marks around a value that holds {self.grid.separator!r}, or name the column."
             )
@@ -93,6 +67,38 @@ class Conversion:
                 0, Fault(None, None, overlong, "The row has more cells than the header.", remedy)
             )
         return pd.DataFrame(data | {"row": self.grid.rows}, copy=False)
+
+    def _column(self, column: Column, numbers: dict[Source, Numbers]) -> dict[str, Any]:
+        values: Any
+        if column.kind in _NUMERIC:
+            values = self._number(column, numbers)
+        elif column.kind == "flag":
+            index = self._choice(column)
+            values = pd.arrays.BooleanArray(index == 1, index < 0)
+        elif column.kind == "choice":
+            values = pd.array(column.choices, dtype="str").take(self._choice(column), allow_fill=True)
+        else:
+            values = pd.array(self._text(column), dtype="str")
+        self._require(column, values)
+        return {column.name: values}
+
+    def _times(self, columns: list[Column]) -> dict[str, Any]:
+        moments = self._moments()
+        found: dict[str, Any] = {}
+        first = None
+        for column in columns:
+            day, clock, offset = self._time(column, moments, first)
+            first = first or (day, clock)
+            found |= {column.name: as_times(day * DAY + np.fmax(clock, 0)), f"{column.name}_offset": offset}
+            self._require(column, found[column.name])
+        return found
+
+    def _require(self, column: Column, values: Any) -> None:
+        if column.required:
+            missing = pd.isna(values)
+            for fault in [fault for fault in self.faults if fault.column is column]:
+                missing = missing & ~fault.where
+            self._fault(column, missing, "This cell needs a value.", "Fill it in, or remove the row.")
 
     def _cells(self, source: Source) -> Cells:
         return self.grid.columns[source.at[0]]
@@ -126,23 +132,28 @@ class Conversion:
             Problem(cause, self.grid.file, row, cells.header, cells.text[at].as_py(), remedy)
         )
 
-    def _words(self, column: Column) -> pa.Array:
+    def _only_source(self, column: Column) -> Source | None:
         found = self._candidates(column)
         if not found:
-            return pa.nulls(len(self.grid.rows), TEXT)
+            return None
         self.chosen[column.name] = found[0]
-        if column.kind != "text" and any(
-            not self._cells(s).text.equals(self._cells(found[0]).text) for s in found
-        ):
+        first = self._cells(found[0]).text
+        if column.kind != "text" and any(not self._cells(source).text.equals(first) for source in found[1:]):
             self._refuse_rivals(column, found)
-        if column.kind in ("choice", "flag"):
-            text, bad = read_choice(self._cells(found[0]), column)
-            allowed = ", ".join(column.choices or ("yes", "no"))
-            self._fault(
-                column, bad, f"This is not one of {allowed}.", "Write one of those, or leave it blank."
-            )
-            return text
-        at = found[0].at if column.kind == "id" else [i for s in self.sources[column.name] for i in s.at]
+        return found[0]
+
+    def _choice(self, column: Column) -> Ints:
+        if (source := self._only_source(column)) is None:
+            return np.full(len(self.grid.rows), -1)
+        index, bad = read_choice(self._cells(source), column)
+        allowed = ", ".join(column.choices or ("yes", "no"))
+        self._fault(column, bad, f"This is not one of {allowed}.", "Write one of those, or leave it blank.")
+        return index
+
+    def _text(self, column: Column) -> pa.Array:
+        if (source := self._only_source(column)) is None:
+            return pa.nulls(len(self.grid.rows), TEXT)
+        at = source.at if column.kind == "id" else [i for s in self.sources[column.name] for i in s.at]
         text, broken = read_text(
             [self.grid.columns[index] for index in at],
             " " if column.kind == "id" else " | ",
@@ -264,7 +275,7 @@ class Conversion:
             self._refuse_rivals(column, [dates[0], whole[0]])
         groups = [whole] if whole else [group for group in (dates, clocks) if group] or [found[:1]]
         for group in groups:
-            if any(not self._cells(source).text.equals(self._cells(group[0]).text) for source in group):
+            if any(not self._cells(source).text.equals(self._cells(group[0]).text) for source in group[1:]):
                 self._refuse_rivals(column, group)
         self.chosen[column.name] = groups[0][0]
         of_day, of_clock = moments[groups[0][0].at[0]], moments[groups[-1][0].at[0]]

@@ -37,7 +37,7 @@ def read_delimited(path: Path, schema: Schema, settings: TableSettings, file: st
         separators, data = hint[1].decode(), data[hint.end() :]
     if not re.search(rb"\S", data):
         raise refusal(file, "The file is empty.", "Export it again, or remove it.")
-    lines = (data.count(b"\n") or data.count(b"\r")) + (not data.endswith((b"\n", b"\r")))
+    lines = _count_lines(data)
     check_rows(lines - 1, file)
 
     head = data[:_HEAD_BYTES].decode("utf-8", "ignore")
@@ -49,7 +49,9 @@ def read_delimited(path: Path, schema: Schema, settings: TableSettings, file: st
         data = _rewritten(data, separator, file)
     widths = [len(row) for row in rows[header + 1 :] if row] or [len(headers)]
     width = max(len(headers), max(set(widths), key=widths.count))
-    table, ragged = _parse(data, separator, width, file)
+    last_line = data[data.rfind(b"\n", 0, -1) + 1 :]
+    regular = len(rows[0]) == len(headers) == width <= last_line.count(separator.encode()) + 1
+    table, ragged = _parse(data, separator, width, file, regular=regular)
     records = table.num_rows + len(ragged)
     if b'"' in data:
         _check_quotes(data, separator, len(headers), file, records, spans_lines=records != lines)
@@ -76,6 +78,13 @@ def read_delimited(path: Path, schema: Schema, settings: TableSettings, file: st
     return Grid(file, columns[:named], numbers, separator, sorted(set(overlong)), warnings)
 
 
+def _count_lines(data: bytes) -> int:
+    end, step = ord("\n" if b"\n" in data else "\r"), 1 << 18
+    codes = np.frombuffer(data, np.uint8)  # several times quicker than bytes.count
+    ends = sum(int(np.count_nonzero(codes[at : at + step] == end)) for at in range(0, len(codes), step))
+    return ends + (data[-1] != end)
+
+
 def _layout(
     head: str, separators: str, schema: Schema, settings: TableSettings
 ) -> tuple[str, list[list[str]], int]:
@@ -89,7 +98,9 @@ def _layout(
     return max(layouts, key=lambda layout: layout[0])[1]
 
 
-def _parse(data: bytes, separator: str, width: int, file: str) -> tuple[pa.Table, dict[int, list[str]]]:
+def _parse(
+    data: bytes, separator: str, width: int, file: str, *, regular: bool
+) -> tuple[pa.Table, dict[int, list[str]]]:
     """The rows that have `width` cells, and the others by row number."""
     odd: dict[int, str] = {}
 
@@ -103,7 +114,7 @@ def _parse(data: bytes, separator: str, width: int, file: str) -> tuple[pa.Table
         return pyarrow.csv.read_csv(
             pa.BufferReader(data),
             # With threads Arrow does not know a row's number.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=on_odd_row is None, block_size=1 << 22),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=on_odd_row is None, block_size=1 << 20),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
                 newlines_in_values=b'"' in data,
@@ -113,8 +124,9 @@ def _parse(data: bytes, separator: str, width: int, file: str) -> tuple[pa.Table
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )
 
-    with suppress(pa.ArrowInvalid):
-        return parse(None), {}
+    if regular:
+        with suppress(pa.ArrowInvalid):
+            return parse(None), {}
     try:
         table = parse(keep)
         ragged = {row: next(csv.reader([text], delimiter=separator), []) for row, text in odd.items()}

@@ -1,22 +1,27 @@
 """A file's cells under its own headers, whatever its format."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from model.arrays import Flags, Floats, Ints
+from tasks.tables.threads import once
 
 TEXT = pa.large_string()  # what pandas keeps text in, so a column becomes a Series without a copy
 _PADDING = " \t\r\n\x0b\x0c\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
-_MAY_PAD = (np.arange(256) <= 32) | (np.arange(256) >= 128)  # by a cell's first or last byte
 
 
 def flags(mask: pa.Array) -> Flags:
     """An Arrow mask as a NumPy one, with false for null."""
-    return np.array(mask.fill_null(False).to_numpy(zero_copy_only=False))
+    return (mask.fill_null(False) if mask.null_count else mask).to_numpy(zero_copy_only=False, writable=True)
+
+
+def nulls(values: pa.Array) -> Flags:
+    if values.null_count in (0, len(values)):
+        return np.full(len(values), values.null_count > 0)
+    return flags(values.is_null())
 
 
 def blanked(text: pa.Array, where: Flags) -> pa.Array:
@@ -37,28 +42,29 @@ class Cells:
     raw: pa.Array | pa.ChunkedArray
     typed: Floats | None = None
 
-    @cached_property
+    @once
     def text(self) -> pa.Array:
         """Trimmed, with null for a blank."""
         text = self.raw.combine_chunks() if isinstance(self.raw, pa.ChunkedArray) else self.raw
         offsets, data = _bytes(text)
-        if len(data) and any(
-            _MAY_PAD[data.take(at, mode="clip")].any() for at in (offsets[:-1], offsets[1:] - 1)
+        signed = data.view(np.int8)  # so that bytes beyond ASCII are below the space, like other padding
+        if signed.min(initial=127) <= 32 and any(
+            signed.take(at, mode="clip").min() <= 32 for at in (offsets[:-1], offsets[1:] - 1)
         ):
             text = pc.utf8_trim(text, _PADDING)
             offsets, _ = _bytes(text)
         return blanked(text, offsets[1:] == offsets[:-1])
 
-    @cached_property
+    @once
     def blank(self) -> Flags:
-        return flags(self.text.is_null())
+        return nulls(self.text)
 
-    @cached_property
+    @once
     def _initials(self) -> np.ndarray:
         offsets, data = _bytes(self.text)
         return data.take(offsets[:-1], mode="clip") if len(data) else np.zeros(len(self.text), np.uint8)
 
-    @cached_property
+    @once
     def is_ascii(self) -> bool:
         return bool(_bytes(self.text)[1].max(initial=0) < 128)
 
@@ -68,19 +74,21 @@ class Cells:
 
     def begins(self, initials: str) -> Flags:
         """The cells that may begin with one of these characters, in either case, going by their first byte."""
-        wanted = np.zeros(256, bool)
-        wanted[[char.encode()[0] for char in initials.lower() + initials.upper()]] = True
-        return wanted[self._initials] & ~self.blank
+        found, present = np.zeros(len(self.text), bool), self._initials.tobytes()
+        for byte in {char.encode()[0] for char in initials.lower() + initials.upper()}:
+            if byte in present:
+                found |= self._initials == byte
+        return found & ~self.blank
 
     def matches(self, pattern: str, initials: str | None = None) -> Flags:
         """Regardless of case. `initials` lists what a match can begin with, which spares most cells the search."""
         if initials is None:
             return flags(pc.match_substring_regex(self.text, pattern, ignore_case=True))
         found = self.begins(initials)
-        words = self.text.filter(found).dictionary_encode()
-        found[found] = flags(pc.match_substring_regex(words.dictionary, pattern, ignore_case=True))[
-            words.indices.to_numpy()
-        ]
+        if found.any():
+            words = self.text.filter(found).dictionary_encode()
+            matching = flags(pc.match_substring_regex(words.dictionary, pattern, ignore_case=True))
+            found[found] = matching[words.indices.to_numpy()]
         return found
 
     def take(self, index: Ints) -> "Cells":
@@ -109,6 +117,11 @@ class Grid:
     overlong: list[int] = field(default_factory=list)  # rows with more cells than the header
     warnings: tuple[str, ...] = ()
     sheet: str | None = None  # of a workbook
+
+    @property
+    def slipped(self) -> Flags:
+        """The rows that are overlong, so that their cells may stand under the wrong headers."""
+        return np.isin(self.rows, self.overlong)
 
     @property
     def headers(self) -> list[str]:

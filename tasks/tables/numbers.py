@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +11,7 @@ import pyarrow.compute as pc
 
 from model.arrays import Flags, Floats
 from tasks.tables.grid import TEXT, Cells, blanked, distinct, flags
+from tasks.tables.threads import once
 from tasks.tables.words import says_nothing
 
 _OTHER = {".": ",", ",": "."}
@@ -31,7 +31,7 @@ class Numbers:
     whole: bool = False  # a count
     large: bool = False  # thousands are usual here, and three decimals are not
 
-    @cached_property
+    @once
     def _text(self) -> pa.Array:
         """The cells that are stored as text, in ASCII."""
         text = self.cells.text
@@ -44,17 +44,17 @@ class Numbers:
             text = pa.array(plain, TEXT).take(pa.array(codes, mask=codes < 0))
         return text
 
-    @cached_property
+    @once
     def _digits_only(self) -> bool:
         return pc.all(pc.ascii_is_decimal(self._text), min_count=0).as_py()
 
-    @cached_property
+    @once
     def _fits(self) -> dict[str, Flags]:
         if self._digits_only:
             return dict.fromkeys(_OTHER, flags(self._text.is_valid()))
         return {mark: flags(pc.match_substring_regex(self._text, _pattern(mark))) for mark in _OTHER}
 
-    @cached_property
+    @once
     def two_ways(self) -> Flags:
         """Cells such as 1,234, whose value depends on the decimal mark."""
         both = self._fits["."] & self._fits[","]
@@ -62,7 +62,7 @@ class Numbers:
             return np.zeros_like(both)
         return both & flags(pc.or_(pc.match_substring(self._text, "."), pc.match_substring(self._text, ",")))
 
-    @cached_property
+    @once
     def votes(self) -> int:
         """Cells that only a decimal point explains, less those that only a decimal comma does.
 

@@ -1,6 +1,7 @@
 """From a file to a table: open it, find its columns and its rows, and convert its cells."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from tasks.tables.grid import Grid
 from tasks.tables.headers import Source, check_headers, find_sources
 from tasks.tables.rows import LOOSE_LABEL, apply_rule, rows_without_data
 from tasks.tables.schema import Schema, Table
+from tasks.tables.threads import at_once
 
 MOST_PROBLEMS_OF_A_KIND = 1000
 
@@ -100,8 +102,10 @@ def open_table(path: Path, schema: Schema, settings: TableSettings, file: str) -
     grid = _read_grid(path, schema, settings, file)
     sources = find_sources(grid.headers, schema, settings)
     warnings = check_headers(grid.headers, sources, schema, settings, file)
+    read = [grid.columns[at] for found in sources.values() for source in found for at in source.at]
+    at_once(len(grid.rows), *(partial(getattr, cells, "text") for cells in read))
     no_data = rows_without_data(grid, sources, schema)
-    no_data["blank"] &= ~np.isin(grid.rows, grid.overlong)
+    no_data["blank"] &= ~grid.slipped
     left_out = {reason: grid.rows[mask] for reason, mask in no_data.items()}
     data = _without(grid, np.logical_or.reduce(list(no_data.values())))
     return Reading(data, sources, schema, settings, left_out, (*grid.warnings, *warnings))

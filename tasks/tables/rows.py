@@ -43,7 +43,7 @@ def rows_without_data(grid: Grid, sources: dict[str, list[Source]], schema: Sche
     # A sentence alone in its row, such as "Printed on 3 May", where data would fill at least two cells.
     alone = np.sum([~cells.blank for cells in few], axis=0) == 1
     note = alone & incomplete[index] & few[0].matches(_NOTE) & ~blank & ~totals & ~header
-    note &= few[0].matches("^#") | (index > np.flatnonzero(~incomplete).max(initial=len(incomplete)))
+    note &= few[0].matches("^#") | (index > np.flatnonzero(~incomplete).max(initial=-1))
     found = {}
     for reason, among in (("blank", blank), ("repeated_header", header), ("totals", totals), ("note", note)):
         found[reason] = np.zeros(len(grid.rows), bool)

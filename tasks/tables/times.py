@@ -8,7 +8,6 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ import pyarrow.compute as pc
 from model.arrays import Flags, Floats, Ints
 from tasks.settings.reading import DateOrder
 from tasks.tables.grid import Cells, blanked, distinct, flags
+from tasks.tables.threads import once
 from tasks.tables.words import says_nothing
 
 DAY = 86_400
@@ -78,11 +78,11 @@ class Moments:
     offset: Floats
     bad: Flags
 
-    @property
+    @once
     def has_dates(self) -> bool:
-        return bool(np.isfinite(self.day).any())
+        return not np.isnan(self.day).all()
 
-    @property
+    @once
     def has_clocks(self) -> bool:
         """A column of dates is often saved with midnight on each."""
         return bool((self.clock > 0).any() if self.has_dates else np.isfinite(self.clock).any())
@@ -94,7 +94,7 @@ class Times:
 
     cells: Cells
 
-    @cached_property
+    @once
     def _iso(self) -> Floats | None:
         """The usual case, which Arrow reads at once."""
         try:
@@ -102,13 +102,13 @@ class Times:
             stamps = self.cells.text.cast(pa.timestamp("s"))
         except pa.ArrowInvalid:
             return None
-        return stamps.cast(pa.int64()).to_numpy(zero_copy_only=False).astype(float)
+        return stamps.cast(pa.int64()).to_numpy(zero_copy_only=False).astype(float, copy=False)
 
-    @cached_property
+    @once
     def _serial(self) -> Flags:
         return self.cells.matches(r"^\d+([.,]\d+)?(e-\d+)?$")
 
-    @cached_property
+    @once
     def _parts(self) -> dict[str, tuple[list[str], Ints]]:
         text = blanked(self.cells.text, self._serial)
         if not self.cells.is_ascii:
@@ -134,7 +134,8 @@ class Times:
 
     def read(self, order: DateOrder) -> Moments:
         if self._iso is not None:
-            day, clock = np.divmod(self._iso, DAY)
+            day = np.floor(self._iso / DAY)
+            clock = self._iso - day * DAY
             offset = np.full(len(day), np.nan)
         else:
             day, clock, offset = self._read_spelt(order)
@@ -166,8 +167,8 @@ class Times:
 
 
 def as_times(since_1970: Floats) -> np.ndarray:
-    ticks = np.nan_to_num(since_1970).astype(np.int64).astype("datetime64[s]")
-    return np.where(np.isnan(since_1970), np.datetime64("NaT", "s"), ticks)
+    not_a_time = float(np.iinfo(np.int64).min)
+    return np.fmax(since_1970, not_a_time).astype(np.int64).view("datetime64[s]")
 
 
 def date_order(columns: Sequence[Times]) -> DateOrder:
