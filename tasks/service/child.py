@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import pickle
 import pkgutil
+import queue
 import signal
 import subprocess
 import sys
@@ -27,6 +28,7 @@ from tasks.runs.errors import RunError
 
 EXPECTED_ERRORS = (InputError, SolveError, TooLargeError, RunError)
 _STOP_SECONDS = 45
+_NOTHING, _SILENCE = object(), object()
 
 
 class Child:
@@ -47,6 +49,9 @@ class Child:
         self._lifeline = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
         self.pid = self._process.pid
+        self._messages: queue.SimpleQueue[object] = queue.SimpleQueue()
+        # On a thread, because Ctrl-C does not interrupt the reading of a pipe on Windows.
+        threading.Thread(target=self._listen, daemon=True).start()
         _send((function, arguments), self._lifeline)
 
     def __enter__(self) -> Self:
@@ -57,13 +62,15 @@ class Child:
 
     def next_message(self) -> Any:
         """What the child says next, or `Returned`. Raises what it raised."""
-        try:
-            message = pickle.load(self._answers)
-        except (EOFError, pickle.UnpicklingError):
-            error = RunError(f"A process of the planner ended abruptly (status {self._process.wait()}).")
+        message: object = _NOTHING
+        while message is _NOTHING:
+            with suppress(queue.Empty):
+                message = self._messages.get(timeout=0.5)
+        if message is _SILENCE:
+            error = RunError("A process of the planner ended abruptly. Memory may have run out.")
             self._log.seek(0)
             error.add_note(self._log.read()[-4000:].decode("utf-8", "replace"))
-            raise error from None
+            raise error
         if isinstance(message, Exception):
             raise message
         return message
@@ -89,8 +96,15 @@ class Child:
                     end(psutil.Process(self.pid).children(recursive=True), 0)
                 self._process.kill()
                 self._process.wait()
-            self._answers.close()
             self._log.close()
+
+    def _listen(self) -> None:
+        try:
+            with self._answers, suppress(EOFError, pickle.UnpicklingError):
+                while True:
+                    self._messages.put(pickle.load(self._answers))
+        finally:
+            self._messages.put(_SILENCE)
 
 
 class Returned:

@@ -14,7 +14,7 @@ from tasks.problems import InputError, Problem
 from tasks.service.child import Caller, Child, end
 
 # The server's own horizon of 100 days would hide next year's run.
-SCHEDULE_HORIZON_DAYS = 400
+SCHEDULE_HORIZON_DAYS = 367
 _TEMPORARY = {
     "PREFECT__SERVER_EPHEMERAL": "1",  # no UI and no scheduler
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",

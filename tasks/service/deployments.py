@@ -6,23 +6,18 @@ import sys
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import yaml
 from prefect import get_client
 from prefect.client.schemas.actions import WorkPoolCreate
-from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
-from prefect.client.schemas.objects import FlowRun
-from prefect.client.schemas.sorting import FlowRunSort
 from prefect.exceptions import ObjectAlreadyExists
 from prefect.settings import get_current_settings
 from prefect.utilities.processutils import command_to_string
 from prefect.workers.process import ProcessWorker
 
 from tasks.runs.errors import RunError
-from tasks.service.connection import SCHEDULE_HORIZON_DAYS
 from tasks.service.names import label_of
 from tasks.settings.service import ServiceSettings
 
@@ -94,33 +89,3 @@ class Deployments:
             )
         if done.returncode:
             raise RunError(f"The deployments could not be registered: {(done.stdout + done.stderr)[-1500:]}")
-
-    def schedule_next(self) -> datetime | None:
-        """Have the next yearly run created, also on a server that looks only 100 days ahead, and say when it is."""
-        now = datetime.now(UTC)
-        ahead = {"end_time": (now + timedelta(days=SCHEDULE_HORIZON_DAYS)).isoformat(), "min_runs": 1}
-        with get_client(sync_client=True) as client:
-            tagged = DeploymentFilter.model_validate({"tags": {"all_": [self.source]}})
-            for deployment in client.read_deployments(deployment_filter=tagged):
-                if deployment.schedules and not deployment.paused:
-                    client.request(
-                        "POST", "/deployments/{id}/schedule", path_params={"id": deployment.id}, json=ahead
-                    )
-        coming = self._plans(
-            {"expected_start_time": {"after_": now}}, ["SCHEDULED"], FlowRunSort.EXPECTED_START_TIME_ASC
-        )
-        return coming[0].expected_start_time if coming else None
-
-    def ended_plans(self) -> list[FlowRun]:
-        """The last few, oldest first."""
-        return self._plans({}, ["COMPLETED", "FAILED", "CRASHED"], FlowRunSort.EXPECTED_START_TIME_DESC)[::-1]
-
-    def unfinished_plans(self) -> list[FlowRun]:
-        return self._plans({}, ["PENDING", "RUNNING"], FlowRunSort.EXPECTED_START_TIME_DESC)
-
-    def _plans(self, conditions: dict[str, Any], states: list[str], order: FlowRunSort) -> list[FlowRun]:
-        wanted = conditions | {"tags": {"all_": [self.source]}, "state": {"type": {"any_": states}}}
-        with get_client(sync_client=True) as client:
-            return client.read_flow_runs(
-                flow_run_filter=FlowRunFilter.model_validate(wanted), sort=order, limit=20
-            )

@@ -18,7 +18,7 @@ from prefect.workers.process import ProcessWorker
 from tasks.problems import InputError, Problem, some
 from tasks.runs.errors import RunError
 from tasks.runs.results import Results
-from tasks.service import history
+from tasks.service import history, plans
 from tasks.service.announce import announce
 from tasks.service.child import Caller
 from tasks.service.connection import Connection, home, without_password
@@ -51,7 +51,7 @@ def serve(caller: Caller, study: Path, out: Path, port: int) -> None:
     caller.at_end(service.stop)
     service.start_worker()
 
-    yearly = deployments.schedule_next()
+    yearly = plans.schedule_next(deployments.source)
     configured = "" if connection.server else " (the configured server)"
     caller.tell(f"Prefect UI: {without_password(get_current_settings().ui_url or '')}{configured}")
     caller.tell(f"Watching: {study / 'outages'}")
@@ -71,7 +71,7 @@ class _Service:
         self._caller, self._connection, self._deployments = caller, connection, deployments
         self._watch, self._out = watch, out
         self._stopping = threading.Event()
-        self._reported = {run.id for run in deployments.ended_plans()}
+        self._reported = {run.id for run in plans.ended(deployments.source)}
 
     def start_worker(self) -> None:
         stopping = self._stopping
@@ -100,12 +100,12 @@ class _Service:
                 self._report_ended_runs()
                 self._scan()
                 if time.monotonic() - scheduled > _DAY_SECONDS:
-                    self._deployments.schedule_next()
+                    plans.schedule_next(self._deployments.source)
                     scheduled = time.monotonic()
                 trouble = None
             except (OSError, httpx.HTTPError) as error:
                 if type(error) is not trouble:  # A share or a server that is away is worth one line.
-                    self._say(f"Will keep trying: {error or type(error).__name__}")
+                    self._say(f"Will keep trying: {str(error) or type(error).__name__}")
                 trouble = type(error)
 
     def stop(self) -> None:
@@ -117,7 +117,7 @@ class _Service:
     def close_runs(self, why: str) -> None:
         """The pool has no other worker, so what is unfinished while this one is not at work has been cut off."""
         with suppress(httpx.HTTPError):
-            for run in self._deployments.unfinished_plans():
+            for run in plans.unfinished(self._deployments.source):
                 history.mark_crashed(run.id, why)
                 self._reported.add(run.id)
 
@@ -127,7 +127,7 @@ class _Service:
             self._say(f"Replanning for {some(files, 5)}")
 
     def _report_ended_runs(self) -> None:
-        for run in self._deployments.ended_plans():
+        for run in plans.ended(self._deployments.source):
             if run.state and run.id not in self._reported:
                 self._reported.add(run.id)
                 outcome = self._out / "latest.html" if run.state.is_completed() else run.state.message

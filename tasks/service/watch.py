@@ -16,7 +16,9 @@ from tasks.runs.results import Results
 from tasks.settings.read import read_settings
 from tasks.settings.service import ServiceSettings
 
-REFUSED = "refused"  # the note of the inputs that the last run failed on
+# Notes that runs leave in the results folder.
+REFUSED = "refused"  # the inputs of the last run, if it failed on them or was cancelled
+OWED = "owed"  # a run that nobody sat waiting for has come to no result
 _ANNOUNCED = "announced"
 # Files that got neither a plan nor a refusal met a fault that may pass. Seconds until each further try.
 _TRY_AGAIN_SECONDS = (60, 300, 1800, 86_400)
@@ -52,7 +54,7 @@ class Watch:
         return self.is_settled()
 
     def news(self) -> list[str]:
-        """The files that call for a run now. Ask `is_settled` first."""
+        """What calls for a run now: as a rule, files. Ask `is_settled` first."""
         if self._hashes is None:
             inputs = inputs_of(self._study)
             if inputs.stamps != self._stamps:
@@ -64,6 +66,8 @@ class Watch:
         if then is None:  # After a refusal any file counts: the remedy may be a setting or a feeder.
             now, then = outage_part(now), outage_part(self._last_planned())
         differing = sorted(name for name in now | then if now.get(name) != then.get(name))
+        if not differing and self._results.recall(OWED) is not None:
+            differing = ["a run that did not finish"]
         if not differing:
             self.forget()
         times, ago = self._announced()

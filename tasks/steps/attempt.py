@@ -1,5 +1,6 @@
 """One run of the plan flow: its turn at the results folder, its progress, and how it ends."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -9,21 +10,23 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 from uuid import UUID
 
+import httpx
 from prefect import get_run_logger
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
-from prefect.runtime import flow_run
+from prefect.logging import get_logger
+from prefect.runtime import deployment, flow_run
 from prefect.states import Failed
 
+from model.errors import SolveError, TooLargeError
 from tasks.problems import InputError
 from tasks.runs.cache import Cache
-from tasks.runs.errors import RunError
 from tasks.runs.results import Results
 from tasks.runs.store import Record
 from tasks.service import history
 from tasks.service.child import EXPECTED_ERRORS
 from tasks.service.connection import home
 from tasks.service.progress import Progress, listeners
-from tasks.service.watch import REFUSED
+from tasks.service.watch import OWED, REFUSED
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -50,7 +53,8 @@ class Attempt:
             listener(Progress(self.id, stage, sets_done, sets))
         if percent >= min(self._percent + 5, 100):
             self._percent = int(percent)
-            update_progress_artifact(self._bar, self._percent)
+            with suppress(httpx.HTTPError):
+                update_progress_artifact(self._bar, self._percent)
 
     def wait_for(self, what: str) -> None:
         get_run_logger().info("Waiting for %s.", what)
@@ -108,22 +112,29 @@ def _noted(attempt: Attempt) -> Iterator[None]:
         if abandoned != attempt.id:
             history.mark_crashed(abandoned, "Its process was ended abruptly.")
     results.note(_RUNNING, {"flow_run": str(attempt.id)})
+    if deployment.id:
+        results.note(OWED, {})
     try:
         yield
-    except Exception as error:
-        if isinstance(error, EXPECTED_ERRORS) and not _may_pass(error, attempt):
+    except BaseException as error:
+        if _is_lasting(error, attempt):
             results.note(REFUSED, attempt.record.inputs)
-        results.note(_RUNNING, None)
+            results.note(OWED, None)
         raise
-    results.note(REFUSED, None)
-    results.note(_RUNNING, None)
+    else:
+        results.note(REFUSED, None)
+        results.note(OWED, None)
+    finally:
+        results.note(_RUNNING, None)
 
 
-def _may_pass(error: Exception, attempt: Attempt) -> bool:
-    """Whether the same files might succeed later: after a locked file, a full disk or a stopped cluster."""
-    unread = not attempt.record.inputs
+def _is_lasting(error: BaseException, attempt: Attempt) -> bool:
+    """Whether it is no use to try these files again. A locked file, a full disk or a stopped cluster may pass."""
+    if not isinstance(error, Exception):
+        return history.is_cancelled(attempt.id)
     no_cluster = isinstance(error, InputError) and "place" in attempt.record.seconds
-    return isinstance(error, RunError) or unread or no_cluster
+    refusal = isinstance(error, InputError | SolveError | TooLargeError)
+    return refusal and "read" in attempt.record.seconds and not no_cluster
 
 
 def failing_plainly(function: Callable[P, T]) -> Callable[P, T]:
@@ -138,6 +149,12 @@ def failing_plainly(function: Callable[P, T]) -> Callable[P, T]:
             for start in range(0, len(lines), _MOST_LINES):
                 get_run_logger().error("%s", "\n".join(lines[start : start + _MOST_LINES]))
             rest = [f"The log has the other {len(lines) - 5:,} problems."] if len(lines) > 5 else []
+            get_logger("flow_runs").addFilter(_is_not_a_repeat)
             return Failed(message="\n".join(lines[:5] + rest), data=error)
 
     return plainly
+
+
+def _is_not_a_repeat(record: logging.LogRecord) -> bool:
+    """Under a worker, Prefect logs a failed flow's error once more, as unexpected and with a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], EXPECTED_ERRORS))

@@ -22,6 +22,7 @@ def stage(key: str, name: str, percent: int) -> Callable[[Callable[P, T]], Calla
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
         as_task: Callable[..., T] = task(
             name=name,
+            task_run_name=name,
             cache_policy=NO_CACHE,  # Prefect's keys cannot see into files, nor into imported code.
             persist_result=False,
             retries=len(RETRY_SECONDS),
