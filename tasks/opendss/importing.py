@@ -75,7 +75,7 @@ def import_model(
         prefix = next(iter(names.values())) if len(names) == 1 else name or model.name
         new = merged(model, names, old, prefix, notes)
         changed = [table for table in old if _differs(old[table], new[table])]
-        present = sorted({*names.values()} & {*old["sections"].values["feeder"]})
+        present = sorted({*names.values()} & {*old["sections"].values["feeder"].unique()})
         if changed and present and not overwrite:
             raise InputError([_not_asked(present, changed)])
 

@@ -68,7 +68,7 @@ def feeder_names(
 
 
 def _bare(ids: pd.Series) -> set[str]:
-    return {name.rpartition(":")[2].casefold() for name in ids.dropna()}
+    return {name.rpartition(":")[2].casefold() for name in ids.dropna().tolist()}
 
 
 def merged(
@@ -85,9 +85,9 @@ def merged(
         "nodes": old["nodes"]["node"].isin(leaving),
     }
     taken = {
-        "section": set(old["sections"].loc[~replaced, "section"].dropna()),
-        "load": set(old["loads"].loc[~dropped["loads"], "load"].dropna()),
-        "node": staying | set(old["nodes"].loc[~dropped["nodes"], "node"].dropna()),
+        "section": set(old["sections"].loc[~replaced, "section"].dropna().tolist()),
+        "load": set(old["loads"].loc[~dropped["loads"], "load"].dropna().tolist()),
+        "node": staying | set(old["nodes"].loc[~dropped["nodes"], "node"].dropna().tolist()),
     }
     new = _without_clashes(model.tables, taken, prefix, notes)
     new["sections"]["feeder"] = new["sections"]["feeder"].map(names)
@@ -107,7 +107,7 @@ def merged(
 
 
 def _nodes(sections: pd.DataFrame) -> set[str]:
-    return {*sections["from_node"].dropna(), *sections["to_node"].dropna()}
+    return {*sections["from_node"].dropna().tolist(), *sections["to_node"].dropna().tolist()}
 
 
 def _without_clashes(tables: Frames, taken: Mapping[str, set[str]], prefix: str, notes: Notes) -> Frames:

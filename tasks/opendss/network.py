@@ -108,6 +108,7 @@ def _refuse_loops(trace: Trace, head_of: Mapping[str, Link]) -> list[Link]:
             continue  # A ring within one secondary, or above the breakers, changes no feeder.
         on_one_feeder = link.near in head_of and head_of[link.near] is head_of.get(link.far)
         (rejoining if on_one_feeder and link not in closing_a_phase else loops).append(link)
+    remedy = "Open the normally open point, in the model or in a file for --add: Open Line.NAME 1"
     problems = []
     for loop in sorted(map(trace.loop, loops), key=len)[:_MOST_LOOPS]:
         switches = [link.name for link in loop if any(branch.switch for branch in link.branches)]
@@ -115,10 +116,6 @@ def _refuse_loops(trace: Trace, head_of: Mapping[str, Link]) -> list[Link]:
             "a loop"
             if loop[0].near == loop[-1].near or loop[0].near == loop[-1].far
             else "a closed path between two sources"
-        )
-        remedy = (
-            "Feeders must be radial. Open the normally open point, in the model or in a file for --add, "
-            f"as in: Open Line.{(switches or [link.name for link in loop if link.is_line] or ['NAME'])[0]} 1"
         )
         among = f" Its switches: {some(switches, 30)}." if switches else ""
         cause = f"The model is meshed. These form {what}: {', '.join(link.name for link in loop)}.{among}"

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from tasks.problems import InputError
 from tasks.settings.reading import TableSettings
+from tasks.tables.grid import blanked
 from tasks.tables.headers import fold
 from tasks.tables.read import open_table
 from tasks.tables.schema import Schema
@@ -48,8 +49,11 @@ class Sheet:
             raise InputError(problems)
         for name, (at, factor) in places.items():
             if values[name].dtype == float:  # One decimal mark must hold for the old rows and the new.
-                numbers = zip(cells[at], values[name] / factor, strict=True)
-                cells[at] = [_respelt(text, number, decimal) for text, number in numbers]
+                numbers, column = (values[name] / factor).to_numpy(), grid.columns[at]
+                plain = column.matches(r"^-?\d+(\.\d+)?$") & (decimal == ".")
+                as_written = pc.cast(blanked(column.text, ~plain), "float64").to_numpy(zero_copy_only=False)
+                for row in np.flatnonzero(~np.isnan(numbers) & ~np.isclose(as_written, numbers, 1e-12, 0)):
+                    cells[at][row] = _spelt(numbers[row], decimal)
         return cls(grid.headers, pd.DataFrame(cells, dtype=object), values, places, decimal)
 
     def place(self, name: str) -> int | None:
@@ -83,10 +87,11 @@ class Sheet:
         return replace(self, headers=headers, cells=rows.reindex(columns=range(len(headers))))
 
     def same_rows(self, other: Self) -> bool:
-        def rows(sheet: Sheet) -> list[list[str]]:
-            return sorted(sheet.cells.fillna("").to_numpy().tolist())
+        def rows(sheet: Sheet) -> np.ndarray:
+            return np.sort(pd.util.hash_pandas_object(sheet.cells.fillna(""), index=False).to_numpy())
 
-        return self.headers == other.headers and rows(self) == rows(other)
+        same_shape = self.headers == other.headers and len(self.cells) == len(other.cells)
+        return same_shape and np.array_equal(rows(self), rows(other))
 
     def write(self, path: Path) -> None:
         cells = self.cells.astype(object)
@@ -106,7 +111,3 @@ class _Number:
 
 def _spelt(number: float, decimal: str) -> str:
     return f"{number:.12g}".replace(".", decimal)
-
-
-def _respelt(text: str | None, number: float, decimal: str) -> str | None:
-    return text if np.isnan(number) else _spelt(number, decimal)

@@ -77,7 +77,7 @@ def test_the_8500_node_feeder_has_the_reference_saifi_and_relcalcs_for_random_si
     assert saifi(feeder, ["ln5920279-5"]) == pytest.approx(4.958378, rel=1e-3)
 
     # Four sections of 1 m state an impedance after their unit, which makes the engine forget the unit.
-    units = write("units.dss", "BatchEdit Line.^cap_.a units=km\nLine.hvmv_sub_connector.units=km")
+    units = write("units.dss", "BatchEdit Line.^cap_.c units=km\nLine.hvmv_sub_connector.units=km")
     network, random = feeder.network, np.random.default_rng(0)
     peer = RelCalc([master, fuses, units], network.sections[0], 0.065)
     lines = np.array(network.sections)[np.isin(network.sections, peer.primary_lines)][1:]
