@@ -128,19 +128,20 @@ def _placed_ties(ties: Table, topology: Topology, feeding: Ints, findings: Findi
         automatic=ties.frame["automatic"].fillna(True),
     ).sort_values(["node_a", "node_b"])
     ties_of = defaultdict(list)
-    within: list[str] = []
-    between_sources: list[str] = []
+    within: list[int] = []
+    between_sources: list[int] = []
     for tie in frame.to_dict("records"):
         rows = [tie["at_a"], tie["at_b"]]
         owners = [feeders.iloc[row] if row >= 0 else None for row in rows]
         nodes = [None if pd.isna(node) else node for node in (tie["node_a"], tie["node_b"])]
         if owners[0] == owners[1]:
-            (within if owners[0] else between_sources).append(f"row {tie['row']}")
+            (within if owners[0] else between_sources).append(tie["row"])
             continue
         for here, there in ((0, 1), (1, 0)):
             if (owner := owners[here]) is not None:
                 ties_of[owner].append(Tie(rows[here], bool(tie["automatic"]), nodes[there], owners[there]))
     for ignored, reason in ((within, "joins two points of one feeder"), (between_sources, "is on no feeder")):
         if ignored:
-            findings.warnings.append(f"{ties.file}: a tie that {reason} is ignored: {some(ignored)}.")
+            listed = some(f"row {row}" for row in sorted(ignored))
+            findings.warnings.append(f"{ties.file}: a tie that {reason} is ignored: {listed}.")
     return ties_of
