@@ -1,10 +1,10 @@
 """A million simulated CSV rows to failure rates, beside `pandas.read_csv` on the same file.
 
 Each measurement has a process of its own and times the work, not the imports or the reading of the feeders.
+The targets are for a study with a feeder list. The last row shows what a network of a million sections adds.
 """
 
 import json
-import shutil
 import sys
 import tempfile
 import time
@@ -22,6 +22,12 @@ from tasks.study.read import read_study
 ROWS, FEEDERS, SECTIONS, REPEATS = 1_000_000, 2000, 500, 3
 LOG = Path("outages", "simulated.csv")
 US_DATES = "%m/%d/%Y %I:%M %p"
+CASES = {
+    "tenth": "ISO dates",
+    "iso": "ISO dates",
+    "us": "Dates like 03/15/2024 02:30 PM",
+    "network": "ISO dates, located on 1,000,000 sections",
+}
 MOST_TIMES_PANDAS, MOST_GB, MOST_GROWTH = 5, 1.5, 12
 
 
@@ -31,11 +37,7 @@ def main() -> None:
         root = Path(scratch)
         # Written by another process, since a child starts with its parent's peak memory.
         run_python("-m", "benchmarks.ingest", "write", root)
-        for folder, case in (
-            ("tenth", "ISO dates"),
-            ("iso", "ISO dates"),
-            ("us", "Dates like 03/15/2024 02:30 PM"),
-        ):
+        for folder, case in CASES.items():
             runs = [
                 [
                     json.loads(run_python("-m", "benchmarks.ingest", who, root / folder).output)
@@ -48,7 +50,7 @@ def main() -> None:
             seconds.append(ours["seconds"])
             figures = (ours["seconds"], theirs["seconds"], ratio, peak)
             rows.append((case, f"{ours['rows']:,}", *(f"{figure:.2f}" for figure in figures)))
-            if folder != "tenth":
+            if folder in ("iso", "us"):
                 targets[f"{case}: at most {MOST_TIMES_PANDAS} times pandas"] = ratio <= MOST_TIMES_PANDAS
                 targets[f"{case}: under {MOST_GB} GB"] = peak < MOST_GB
     print_table(("Log", "Rows", "Log to rates, s", "pandas.read_csv, s", "Ratio", "Peak memory, GB"), rows)
@@ -58,16 +60,18 @@ def main() -> None:
 
 
 def _write(root: Path) -> None:
-    write_utility(root / "iso", FEEDERS, SECTIONS, outage_rows=ROWS)
-    log = pd.read_csv(root / "iso" / LOG, parse_dates=["start", "end"]).tail(ROWS)
-    for folder, part, layout in (
-        ("tenth", log.tail(ROWS // 10), None),
-        ("us", log, US_DATES),
-        ("iso", log, None),
-    ):
-        if folder != "iso":
-            shutil.copytree(root / "iso", root / folder)
-        part.to_csv(root / folder / LOG, index=False, date_format=layout)
+    network = root / "network"
+    write_utility(network, FEEDERS, SECTIONS, outage_rows=ROWS)
+    log = pd.read_csv(network / LOG, parse_dates=["start", "end"]).tail(ROWS)
+    log.to_csv(network / LOG, index=False)
+    listed = pd.DataFrame(
+        [(f.id, f.customers, f.main_length_km, f.lateral_length_km) for f in read_study(network).feeders],
+        columns=["feeder", "customers", "main_length_km", "lateral_length_km"],
+    )
+    for folder, rows, layout in (("tenth", ROWS // 10, None), ("iso", ROWS, None), ("us", ROWS, US_DATES)):
+        (root / folder / LOG).parent.mkdir(parents=True)
+        listed.to_csv(root / folder / "feeders.csv", index=False)
+        log.tail(rows).to_csv(root / folder / LOG, index=False, date_format=layout)
 
 
 def _measure(who: str, folder: Path) -> None:

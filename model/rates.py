@@ -9,9 +9,10 @@ from model.arrays import Floats, Ints
 
 LEVEL = 0.90
 _TAILS = ((1 - LEVEL) / 2, (1 + LEVEL) / 2)
-# The spread of true rates between sets (standard deviation over mean), evenly spaced in its logarithm.
-_SPREADS = np.geomspace(0.005, 6, 240)
-_MEAN_NODES = np.linspace(-6, 6, 25)  # in standard errors
+# The spread of true rates between sets is their standard deviation over their mean.
+_SPREAD_RANGE = np.array([0.005, 6])
+_SPREAD_NODES = 40
+_MEAN_NODES = np.linspace(-6, 6, 17)  # in standard errors
 _LIKELIEST_SPREAD = 0.5
 _BANDS = 8
 
@@ -56,17 +57,22 @@ def _posterior(faults: Floats, exposure: Floats) -> tuple[Floats, Floats, Floats
     The prior is flat in log m, and a Gamma of shape 2 in the spread. That is 0 at no spread, since sets are
     never quite alike; a prior that allows it gave intervals that were too narrow.
     """
-    shapes = _SPREADS[:, None] ** -2
-    centres, errors = _best_means(faults, exposure, shapes)
-    constant = (gammaln(shapes + faults) - gammaln(shapes)).sum(axis=1)
-    constant += 2 * np.log(_SPREADS) - _SPREADS / _LIKELIEST_SPREAD + np.log(errors[:, 0])
 
     def log_likelihood(shape: Floats, mean: Floats) -> Floats:
         scaled = mean * exposure / shape
         return (faults * np.log(scaled) - (shape + faults) * np.log1p(scaled)).sum(axis=1)
 
-    profile = constant + log_likelihood(shapes, centres)
-    likely = np.flatnonzero(profile > profile.max() - 12)
+    # Many sets pin the spread down, so a coarse scan first finds where to look closely.
+    spreads = _SPREAD_RANGE
+    for _ in range(2):
+        spreads = np.geomspace(spreads[0], spreads[-1], _SPREAD_NODES)
+        shapes = spreads[:, None] ** -2
+        centres, errors = _best_means(faults, exposure, shapes)
+        constant = (gammaln(shapes + faults) - gammaln(shapes)).sum(axis=1)
+        constant += 2 * np.log(spreads) - spreads / _LIKELIEST_SPREAD + np.log(errors[:, 0])
+        profile = constant + log_likelihood(shapes, centres)
+        likely = np.flatnonzero(profile > profile.max() - 12)
+        spreads = spreads[max(likely[0] - 1, 0) : likely[-1] + 2]
     share = np.cumsum(np.exp(profile[likely] - profile.max()))
     bands = np.minimum(share / share[-1] * _BANDS, _BANDS - 1).astype(int)
     total, (first, second) = np.zeros(_BANDS), np.zeros((2, _BANDS, len(faults)))
@@ -87,7 +93,7 @@ def _quantile(weight: Floats, shape: Floats, scale: Floats, level: float) -> Flo
     """Of a mixture of Gammas, by bisection between the quantiles of its parts."""
     own = np.maximum(gammaincinv(shape, level) * scale, 1e-100)
     low, high = own.min(axis=0), own.max(axis=0)
-    while (open_ := high > low * 1.0001).any():
+    while (open_ := high > low * 1.001).any():
         middle = np.sqrt(low[open_] * high[open_])
         under = weight @ gammainc(shape[:, open_], middle / scale[:, open_]) < level
         low[open_], high[open_] = np.where(under, middle, low[open_]), np.where(under, high[open_], middle)
@@ -99,7 +105,7 @@ def _best_means(faults: Floats, exposure: Floats, shapes: Floats) -> tuple[Float
     mean = np.full(shapes.shape, faults.sum() / exposure.sum())
     for _ in range(100):
         weight = 1 / (shapes + mean * exposure)
-        last, mean = mean, (weight @ faults / (weight @ exposure))[:, None]
+        last, mean = mean, ((weight * faults).sum(axis=1) / (weight * exposure).sum(axis=1))[:, None]
         if np.allclose(last, mean, rtol=1e-4, atol=0):
             break
     expected = mean * exposure

@@ -238,6 +238,8 @@ class Conversion:
             for source in self.sources.get(column.name, ())
             for at in source.at
         }
+        rows = len(self.grid.rows)
+        at_once(rows, *(partial(getattr, each, "spelt_dates") for each in times.values()))
         order = self.settings.date_order if isinstance(self.settings, LogSettings) else None
         try:
             order = order or date_order(list(times.values()))
@@ -245,7 +247,8 @@ class Conversion:
             cells = next(each.cells for each in times.values() if doubt.example in each.spelt_dates)
             where = flags(pc.starts_with(cells.text, doubt.example))
             self._refuse_cell(cells, where, doubt.cause, doubt.remedy)
-        return {at: each.read(order or "month-first") for at, each in times.items()}
+        read = at_once(rows, *(partial(each.read, order or "month-first") for each in times.values()))
+        return dict(zip(times, read, strict=True))
 
     def _time(
         self, column: Column, moments: dict[int, Moments], earlier: tuple[Floats, Floats] | None

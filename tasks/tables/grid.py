@@ -34,7 +34,7 @@ def distinct(text: pa.Array) -> tuple[list[str], Ints]:
     return coded.dictionary.to_pylist(), coded.indices.fill_null(-1).to_numpy().astype(np.int64)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Cells:
     """One column. `typed` has the cells that the file stores as numbers, and NaN for the others."""
 
@@ -53,7 +53,8 @@ class Cells:
         ):
             text = pc.utf8_trim(text, _PADDING)
             offsets, _ = _bytes(text)
-        return blanked(text, offsets[1:] == offsets[:-1])
+        self.raw = blanked(text, offsets[1:] == offsets[:-1])  # a long column is not kept twice
+        return self.raw
 
     @once
     def blank(self) -> Flags:
@@ -92,8 +93,7 @@ class Cells:
         return found
 
     def take(self, index: Ints) -> "Cells":
-        raw = self.__dict__.get("text", self.raw)  # once it is there, it is in one piece and quicker
-        taken = raw.take(index) if len(index) else pa.array([], TEXT)
+        taken = self.raw.take(index) if len(index) else pa.array([], TEXT)
         return Cells(self.header, taken, None if self.typed is None else self.typed[index])
 
 

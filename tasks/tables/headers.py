@@ -22,6 +22,7 @@ _LENGTH_WORDS = {
     "ft": ("ft", "feet", "foot"),
     "m": ("m", "meters", "metres"),
 }
+_UNIT_OF = {word: unit for unit, words in _LENGTH_WORDS.items() for word in words}
 _MINUTES_IN = {
     **dict.fromkeys(("minutes", "minute", "mins", "min"), 1.0),
     **dict.fromkeys(("hours", "hour", "hrs", "hr", "h"), 60.0),
@@ -49,8 +50,8 @@ class Source:
 
 def fold(text: str) -> str:
     """A header without its case, accents, spaces and punctuation."""
-    plain = unicodedata.normalize("NFKD", text).casefold().replace("/", "per")
-    return _NO_LETTER.sub("", plain)
+    plain = unicodedata.normalize("NFKD", text).casefold().replace("/", "per").replace(" ", "")
+    return plain if plain.isalnum() else _NO_LETTER.sub("", plain)
 
 
 def _stem(column: Column) -> str:
@@ -71,14 +72,17 @@ def _names(schema: Schema) -> dict[str, Name]:
 
 
 def _with_units(column: Column, stem: str) -> dict[str, Name]:
-    lengths = [(word, unit) for unit, words in _LENGTH_WORDS.items() for word in words]
     joints = ("", "in")
     if column.kind == "length":
-        return {stem + j + word: Name(column, KM_PER[unit], unit) for word, unit in lengths for j in joints}
+        return {
+            stem + j + word: Name(column, KM_PER[unit], unit)
+            for word, unit in _UNIT_OF.items()
+            for j in joints
+        }
     if column.kind == "minutes":
         return {stem + j + word: Name(column, size) for word, size in _MINUTES_IN.items() for j in joints}
     if column.kind == "rate":
-        per = {"per" + word: 1 / KM_PER[unit] for word, unit in lengths}
+        per = {"per" + word: 1 / KM_PER[unit] for word, unit in _UNIT_OF.items()}
         years = ("", "year", "yr", "peryear", "peryr")
         return {stem: Name(column)} | {stem + p + y: Name(column, f) for p, f in per.items() for y in years}
     if column.name.endswith("_hours") and stem == fold(_stem(column)):
