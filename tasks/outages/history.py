@@ -58,8 +58,9 @@ def read_history(
         )
 
     ledger.set_aside(rows["filtered"].to_numpy(), "filtered", "By only or skip under [outages].")
-    repeats = rows["repeats"][rows["repeats"] > 0]
-    ledger.set_aside(rows["repeats"].to_numpy() > 0, "duplicate", "See row " + repeats.astype("str") + ".")
+    troubled = rows["trouble"].notna().to_numpy()
+    repeated = (rows["repeats"].to_numpy() > 0) & ~troubled
+    ledger.set_aside(repeated, "duplicate", "See row " + rows["repeats"][repeated].astype("str") + ".")
     warnings += settle_overlaps(ledger, settings.export_order == "dates")
     ledger.set_aside(rows["nature"].to_numpy() == Nature.PLANNED, "planned", rows["cause"])
     ledger.set_aside(rows["nature"].to_numpy() == Nature.LOSS_OF_SUPPLY, "loss_of_supply", rows["cause"])
@@ -72,7 +73,7 @@ def read_history(
     ledger.set_aside(minutes.to_numpy() <= settings.sustained_minutes + 1e-6, "momentary", brief)
     called_brief = minutes.isna() & (rows["nature"] == Nature.MOMENTARY)
     ledger.set_aside(called_brief.to_numpy(), "momentary", rows["cause"])
-    unreadable = ledger.set_aside(rows["trouble"].notna().to_numpy(), "unreadable", rows["trouble"])
+    unreadable = ledger.set_aside(troubled, "unreadable", rows["trouble"])
     warnings += _judge_unreadable(logs, rows, unreadable, settings.max_unreadable_share)
     warnings += doubts.duration_warnings(rows, minutes, ledger.used)
 

@@ -40,7 +40,8 @@ def settle_overlaps(ledger: Ledger, by_dates: bool) -> list[str]:
             continue
         later = rows[(ranks == position) & rows["readable"]].sort_values("instant")
         match = _same_event(earlier, later)
-        warnings += _lookalikes(earlier[match < 0], later[ledger.used[later.index]], file)
+        unmatched = ledger.used[later.index] & ~np.isin(np.arange(len(later)), match)
+        warnings += _lookalikes(earlier[match < 0], later[unmatched], file)
         replaced, winners = earlier[match >= 0], later.iloc[match[match >= 0]]
         detail = pd.Series(f"See {file}, row " + winners["row"].astype("str").array, replaced.index) + "."
         same = np.isin(_fingerprints(replaced), _fingerprints(later))

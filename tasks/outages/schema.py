@@ -20,8 +20,7 @@ _OUT = "affected|interrupted|out|impacted|off|aff"
 
 def _time_names(words: str, suffixes: str) -> tuple[str, ...]:
     names = (*_phrases(_OF, words, f"|at|{_WHEN}"), *_phrases(_OF, _WHEN, f"{words}|{suffixes}"))
-    names += _phrases(_OF, suffixes, _WHEN)
-    return (*names, *(f"{name} local" for name in names))
+    return names + _phrases(_OF, suffixes, _WHEN)
 
 
 OUTAGES = Schema(
@@ -55,6 +54,7 @@ OUTAGES = Schema(
             aliases=_time_names(
                 "end|ended|restored|restore|restoration|finish|energized|of restoration", "on|in"
             ),
+            vague_aliases=("on", "in"),
         ),
         Column(
             "customers",
@@ -93,7 +93,7 @@ OUTAGES = Schema(
                 "outage length",
                 "outage",
             ),
-            scaled_aliases=(("minutes", 1), ("minutes out", 1), ("hours out", 60)),
+            scaled_aliases=(("minutes", 1), ("minutes out", 1), ("hours", 60), ("hours out", 60)),
             vague_aliases=_phrases(_OF, "duration"),
         ),
         Column(

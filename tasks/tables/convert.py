@@ -14,7 +14,7 @@ from tasks.problems import InputError, Problem
 from tasks.settings.reading import LogSettings, TableSettings
 from tasks.tables.faults import Fault
 from tasks.tables.grid import TEXT, Cells, Grid, blanked, flags
-from tasks.tables.headers import Source
+from tasks.tables.headers import Source, fold
 from tasks.tables.numbers import Numbers, clock_minutes, decimal_mark
 from tasks.tables.schema import Column, Schema
 from tasks.tables.threads import at_once
@@ -307,4 +307,7 @@ class Conversion:
         self._fault(column, undated, "This time has no date.", remedy)
         untimed = ~bad & np.isfinite(day) & np.isnan(clock) & (len(groups) > 1)
         self._fault(column, untimed, "This date has no time.", remedy)
-        return np.where(bad | untimed, np.nan, day), clock, of_clock.offset
+        offset = of_clock.offset
+        if fold(self._cells(groups[-1][0]).header).endswith(("utc", "gmt")):
+            offset = np.nan_to_num(offset)
+        return np.where(bad | untimed, np.nan, day), clock, offset

@@ -97,6 +97,9 @@ def meaning(header: str, schema: Schema) -> Name | None:
     names = _names(schema)
     if exact := names.get(fold(header)) or names.get(fold(header.replace("/", " "))):
         return exact
+    clock = names.get(re.sub("(local|utc|gmt)$", "", fold(header)))
+    if clock and clock.column.kind == "time":
+        return clock
     bare = names.get(fold(re.sub(r"\s*[(\[].*[)\]]\s*$", "", header)))
     if bare is None:  # `Duration (hh:mm)`
         return None
@@ -248,6 +251,8 @@ def _unit_hint(column: Column) -> str | None:
 def _likeness(header: str, column: Column, schema: Schema) -> int:
     """2 for a misspelling or another unit, 1 for a name that only shares words, else 0."""
     folded, stem = fold(header), fold(_stem(column))
+    if column.kind == "minutes" and not re.search("min|hour|hr|dur", folded):
+        return 0
     spellings = [key for key, name in _names(schema).items() if name.column == column and not name.vague]
     if any(
         SequenceMatcher(None, folded, key).ratio() >= (0.87 if schema.foreign else 0.8) for key in spellings

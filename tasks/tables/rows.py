@@ -39,11 +39,16 @@ def rows_without_data(grid: Grid, sources: dict[str, list[Source]], schema: Sche
     header = ~blank & np.logical_and.reduce([_repeats_header(cells.take(index)) for cells in read])
     labelled = few[0].matches(_LABEL) | read[0].take(index).matches(_LABEL)
     loosely = np.logical_or.reduce([cells.matches(LOOSE_LABEL) for cells in few[:3]])
-    totals = ~blank & ~header & (labelled | (loosely & incomplete[index]))
+    below = index > np.flatnonzero(~incomplete).max(initial=-1)
+    naming = [column.name for column in schema.columns if column.kind in ("id", "time")]
+    unnamed = [few[at].blank for name in naming for source in sources.get(name, ()) for at in source.at]
+    # Sums with no label close a table too.
+    sums = below & np.logical_and.reduce(unnamed) & few[0].blank & ((~incomplete).sum() > 1)
+    totals = ~blank & ~header & (labelled | sums | (loosely & incomplete[index]))
     # A sentence alone in its row, such as "Printed on 3 May", where data would fill at least two cells.
     alone = np.sum([~cells.blank for cells in few], axis=0) == 1
     note = alone & incomplete[index] & few[0].matches(_NOTE) & ~blank & ~totals & ~header
-    note &= few[0].matches("^#") | (index > np.flatnonzero(~incomplete).max(initial=-1))
+    note &= few[0].matches("^#") | below
     found = {}
     for reason, among in (("blank", blank), ("repeated_header", header), ("totals", totals), ("note", note)):
         found[reason] = np.zeros(len(grid.rows), bool)

@@ -172,6 +172,11 @@ def test_unreadable_rows_are_set_aside_up_to_a_share_of_each_file(history):
         history(HEAD + good, HEAD + bad)
 
 
+def test_repeats_of_an_unreadable_row_do_not_hide_its_share(history):
+    with pytest.raises(InputError, match="99 of 99 rows"):
+        history(HEAD + "1,A,soon,60,1,\n" * 99)
+
+
 def test_a_storm_is_a_major_event_day(history):
     days = "".join(f"{n},A,2024-01-{n:02} 23:00,90,{10 + n},\n" for n in range(1, 31))
     events = history(f"{HEAD}{days}99,B,2024-01-15 23:59,600,900,").events

@@ -149,6 +149,11 @@ def test_offsets_and_clock_changes(history, start, end, settings, local, minutes
     assert brief(history(f"{HEAD}A,{start},{end},1", settings=settings)) == [[pd.Timestamp(local), minutes]]
 
 
+def test_a_header_can_say_that_its_times_are_utc(history):
+    log = "feeder,Start (UTC),end_utc,customers\nA,2024-01-01 01:00,2024-01-01 02:00,5"
+    assert brief(history(log, settings=CHICAGO)) == [[datetime(2023, 12, 31, 19), 60]]
+
+
 def test_parquet_times_with_a_zone(history):
     start, end = pd.to_datetime(["2024-11-03 05:30Z", "2024-11-03 08:30Z"]).tz_convert("America/Chicago")
     log = pd.DataFrame({"feeder": [7], "start": [start], "end": [end], "customers": [1]}).to_parquet()

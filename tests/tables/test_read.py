@@ -154,7 +154,7 @@ def test_a_code_page_is_announced_and_can_be_set(read):
     assert (polish.frame["feeder"][0], polish.warnings) == ("Łódź", ())
 
 
-@pytest.mark.parametrize("last", ["Total,700,7.5", "Grand Total:,1,1", "Total system,700,7.5"])
+@pytest.mark.parametrize("last", ["Total,700,7.5", ",700,7.5", "Grand Total:,1,1", "Total system,700,7.5"])
 def test_a_closing_row_is_left_out_with_a_warning(read, last):
     table = read(f"{CLEAN}{last}\n")
     assert table.frame["feeder"].tolist() == ["A", "B", "C"]
