@@ -10,8 +10,9 @@ from tasks.report.wording import shortened
 
 _CHAPTERS = ("sites", "budget", "years", "changes", "sets")
 _MOST_ROWS, _LONGEST_CELL, _LONGEST_TEXT = 40, 80, 1200
-# Whatever could open markup, and the marks by which a bare address becomes a link.
-_SPECIAL = re.compile(r"[\\`*_\[\]<>|~&$#@!{}]|:(?!\s|$)|(?<=www)\.|^[-+=]", re.IGNORECASE)
+_SPECIAL = re.compile(r"[\\`*_\[\]<>|~&$#!{}]|^[-+=]")
+# Prefect's newer UI makes a link of a bare address even if it is escaped. An unseen character prevents that.
+_IN_ADDRESS = re.compile(r"(?=://)|(?<=www)(?=\.)|(?<=\S)(?=@)", re.IGNORECASE)
 _LIST_NUMBER = re.compile(r"^\d+(?=[.)] )")
 _SPACING = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
@@ -32,7 +33,7 @@ def artifact_markdown(document: Document, page: Path) -> str:
 
 def as_text(text: str, most: int = _LONGEST_TEXT) -> str:
     escaped = _SPECIAL.sub(r"\\\g<0>", shortened(_SPACING.sub(" ", text).strip(), most))
-    return _LIST_NUMBER.sub(r"\g<0>\\", escaped)
+    return _IN_ADDRESS.sub("\N{WORD JOINER}", _LIST_NUMBER.sub(r"\g<0>\\", escaped))
 
 
 def _block(block: Block) -> str:

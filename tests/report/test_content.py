@@ -223,6 +223,12 @@ def test_a_model_unlike_the_record_is_doubted_on_the_first_screen(tmp_path, faul
     assert_no_gaps(written)
 
 
+def test_rates_are_called_estimates_only_if_they_are(example, tmp_path):
+    assert "The failure rates are estimated from 10 years of outage logs." in example.text
+    study = small_study(tmp_path, feeders="feeder,customers,main_length_km,failure_rate East,900,12,0.3")
+    assert "Some failure rates are assumed" in report_of(with_log(study, [12], 100)).text
+
+
 def test_long_tables_are_folded_on_the_page_cut_in_the_artifact_and_whole_in_the_workbook(tmp_path):
     feeders = " ".join(["feeder,customers,main_length_km", *(f"F{i},{100 + i},9" for i in range(90))])
     written = report_of(

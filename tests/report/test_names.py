@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -28,6 +29,7 @@ NAMES = [
     "Фидер-7 東線 مغذي",
     "007",
 ]
+UNSEEN = "\N{WORD JOINER}"
 MARKDOWN = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 
 
@@ -62,7 +64,14 @@ def test_in_the_artifact(written):
 def test_any_text_survives_markdown(text):
     for frame in ("{}", "- {}", "| a |\n|--|\n| {} |"):
         line = [token for token in MARKDOWN.parse(frame.format(as_text(text))) if token.type == "inline"][-1]
-        assert [(part.type, part.content) for part in line.children] == [("text", text)]
+        assert [(part.type, part.content.replace(UNSEEN, "")) for part in line.children] == [("text", text)]
+
+
+@pytest.mark.parametrize("name", ["[a](https://example.invalid)", "WWW.example.invalid", "a@example.invalid"])
+def test_an_address_cannot_be_found_in_the_artifact_to_make_a_link_of(name):
+    shown = MARKDOWN.renderInline(as_text(name))
+    assert shown.replace(UNSEEN, "") == name
+    assert not re.search(r"https?://|www\.|\w@", shown, re.IGNORECASE)
 
 
 def assert_workbook_holds_the_names_as_text(written):

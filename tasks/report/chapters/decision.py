@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from model.feeder import Feeder
 from tasks.planning.plan import Plan
 from tasks.problems import some
 from tasks.report.chapters.record import Record
@@ -95,14 +98,23 @@ def decision(plan: Plan, sited: list[SitedFeeder], record: Record | None) -> Dec
         _where(plan, sited),
         max(0, len(feeders) - _FEEDERS_SHOWN),
         [*summary.warnings, *(record.warnings if record else ()), *_doubtful_coordinates(sited)],
-        _rates_source(record) + " A protection engineer must confirm each site." * bool(summary.reclosers),
+        _rates_source(plan, record) + " A protection engineer must confirm each site." * bool(sited),
     )
 
 
-def _rates_source(record: Record | None) -> str:
+def _rates_source(plan: Plan, record: Record | None) -> str:
     if record is None:
         return "The failure rates are assumed, not measured from outage logs."
-    return f"The failure rates are estimated from {figure(record.years, 2)} years of outage logs."
+    source = f"estimated from {figure(record.years, 2)} years of outage logs"
+    if plan.estimate.rates["failure_rate"].isna().any() or any(map(_has_own_rate, plan.study.feeders)):
+        return f"Some failure rates are assumed; any others are {source}."
+    return f"The failure rates are {source}."
+
+
+def _has_own_rate(feeder: Feeder) -> bool:
+    return feeder.rate_given or (
+        feeder.network is not None and not np.isnan(feeder.network.failure_rate).all()
+    )
 
 
 def _rounded(value: float) -> str:

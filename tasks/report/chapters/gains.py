@@ -10,7 +10,7 @@ from tasks.planning.plan import Plan
 from tasks.report import charts
 from tasks.report.content import Block, Chapter, Charts, Column, Subheading, Table, bars
 from tasks.report.sites import SitedFeeder, ranked
-from tasks.report.wording import counted, decimals_for, figure, percent
+from tasks.report.wording import counted, decimals_for, figure, pair, percent
 
 _AVOIDED = "Customer interruptions avoided a year"
 
@@ -136,7 +136,8 @@ def budget_chapter(plan: Plan) -> Chapter:
         settings = plan.study.settings.plan
         reasons = ["its reclosers are shared by the paper's method"] * (settings.allocation == "paper")
         reasons += ["its sites are chosen for a bad year"] * (settings.placement == "percentile")
-        note = f"The plan lies {percent(summary.after.saifi / best - 1)} above the curve: {' and '.join(reasons)}."
+        own, lowest = pair(summary.after.saifi, best)
+        note = f"The plan has {own} where the curve has {lowest}, because {' and '.join(reasons)}."
     columns = [
         Column("New reclosers", range(most + 1), 0),
         Column("Lowest SAIFI in a normal year", saifi, 4),
