@@ -8,8 +8,12 @@ from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
+
+from model.feeder import Network
 
 _ROOT = Path(__file__).parents[2]
 _PLAIN = {str, int, float, bool, type(None)}
@@ -27,6 +31,7 @@ _LIBRARIES = (
     "charset-normalizer",
     "tzdata",
 )
+_networks: WeakKeyDictionary[Network, str] = WeakKeyDictionary()
 
 
 def file_digest(path: Path) -> str:
@@ -50,14 +55,22 @@ def _feed(value: object, update: Callable[[bytes], None]) -> None:
         content = ascii(value).encode()
     elif isinstance(value, list | tuple | dict):
         parts, content = list(value.items() if isinstance(value, dict) else value), b""
+    elif isinstance(value, Network):  # Most of a study, part of every stage's key, and never altered.
+        if value not in _networks:
+            _networks[value] = digest(_fields(value))
+        content = _networks[value].encode()
     elif is_dataclass(value):
-        parts, content = [getattr(value, field.name) for field in fields(value)], b""
+        parts, content = _fields(value), b""
     else:
         content = pickle.dumps(value)
     update(f"{type(value).__qualname__} {len(parts)} {len(content)} ".encode())
     update(content)
     for part in parts:
         _feed(part, update)
+
+
+def _fields(value: Any) -> list[object]:
+    return [getattr(value, field.name) for field in fields(value)]
 
 
 @cache

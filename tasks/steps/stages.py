@@ -1,8 +1,11 @@
 """The tasks between reading and publishing that run once for a plan."""
 
+from dataclasses import replace
+
 from prefect import get_run_logger
 
 from model.benefit import Benefit
+from model.feeder import FeederSet
 from model.outcome import Outcomes
 from tasks.outages import RateEstimate
 from tasks.planning.allocation import Allocations, allocations
@@ -20,11 +23,13 @@ def build_sets(study: Sealed[Study]) -> Sealed[list[Benefit]]:
     def build() -> list[Benefit]:
         benefits = []
         for done, feeder_set in enumerate(sets, 1):
-            benefits.append(Benefit.of(feeder_set))
+            # Kept without the feeders, which are far larger and at hand anyway.
+            benefits.append(replace(Benefit.of(feeder_set), feeder_set=FeederSet(feeder_set.id, ())))
             attempt.tell("Build lumped sets", 25 + 15 * done / len(sets), done, len(sets))
         return benefits
 
-    return Sealed(attempt.reusing("sets", sets, build))
+    bare = attempt.reusing("sets", sets, build)
+    return Sealed([replace(benefit, feeder_set=each) for benefit, each in zip(bare, sets, strict=True)])
 
 
 @stage("allocate", "Allocate reclosers", 40)

@@ -122,9 +122,10 @@ def test_a_run_says_what_changed(study):
     assert changes.settings == ["plan.reclosers: 3 to 2"]
     rises = {change.set: change.now > change.was for change in changes.rates}
     assert (rises["A"], rises["B"], rises["C"]) == (True, False, False)
-    assert ("A", 0, 1) in [(change.set, change.was, change.now) for change in changes.allocation]
+    moved = {change.set: (change.was, change.now) for change in changes.allocation}
+    assert moved == {"A": (0, 2), "B": (2, 0), "C": (1, 0)}
     assert (changes.sites_added, changes.sites_removed) == (second.placement, [])
-    assert len(second.placement) == 1
+    assert sorted(second.placement) == ["a2", "a3"]
     assert (changes.saifi_was, changes.saifi_now) == (first.after.saifi, second.after.saifi)
     assert "  Inputs added: outages/new.csv" in in_words(changes)
 
