@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from model.benefit import Benefit
+from model.distribution import Impacts
 from model.faults import Faults, Sites, before_and_after, faults_of
 from model.feeder import Feeder
 from model.indices import Indices, Totals
@@ -35,6 +36,7 @@ class SetOutcome:
     feeders: tuple[FeederOutcome, ...]
     before: Indices
     after: Indices
+    by_mean: Impacts  # the set's faults under the mean's optimum, to compare the system's plan with
     proven: bool
     lower_bound: float  # on the SAIFI that the placement minimises
 
@@ -61,7 +63,8 @@ def place_and_simulate(benefit: Benefit, reclosers: int, method: Method) -> Outc
     if method.by_percentile and reclosers:
         counts = benefit.counts(reclosers)
         found = best_by_percentile(feeders, benefit.curves, counts, method.level, method.effort)
-    plan = found.sites if found else benefit.sites(reclosers)
+    by_mean = benefit.sites(reclosers)
+    plan = found.sites if found else by_mean
 
     before, after = zip(*map(before_and_after, feeders, plan), strict=True)
     parts = tuple(
@@ -76,6 +79,7 @@ def place_and_simulate(benefit: Benefit, reclosers: int, method: Method) -> Outc
         parts,
         today,
         planned,
+        by_mean=Faults.joined(after if plan == by_mean else list(map(faults_of, feeders, by_mean))).impacts,
         proven=found is None or found.proven,
         lower_bound=found.lower_bound / feeder_set.customers if found else reached,
     )

@@ -176,3 +176,12 @@ def test_an_unproven_set_is_marked_and_warned_of(tmp_path):
         <= plan_of(tmp_path, placement="mean").summary.after.saifi_percentile
     )
     assert any("not proven" in warning for warning in plan.summary.warnings)
+
+
+def test_the_planner_is_told_when_the_mean_gives_the_system_a_better_bad_year(tmp_path, rbts, command):
+    command("init", tmp_path / "example")
+    by_mean = plan_of(tmp_path / "example", placement="mean").summary
+    by_percentile = plan_of(tmp_path / "example").summary
+    assert by_mean.after.saifi_percentile < by_percentile.after.saifi_percentile
+    assert f"{by_mean.after.saifi_percentile:.4g} in a bad one" in by_percentile.warnings[-1]
+    assert not any("by the mean" in warning for warning in by_mean.warnings + plan_of(rbts).summary.warnings)

@@ -68,7 +68,7 @@ def new_engine() -> Engine:
     try:
         import opendssdirect
     except ImportError:
-        remedy = 'Install it with: pip install "recloser-planner[opendss]"'
+        remedy = 'Install it from the Recloser Planner folder with: pip install ".[opendss]"'
         raise InputError(
             [Problem("Importing needs the OpenDSS engine, an optional extra.", remedy=remedy)]
         ) from None

@@ -2,9 +2,14 @@
 
 import pandas as pd
 
+from model.distribution import Distribution, Impacts
+from model.indices import Indices
+from model.outcome import Outcomes
 from tasks.outages import RateEstimate
 from tasks.problems import some
 from tasks.study.study import Study
+
+_WORTH_A_MENTION = 0.005  # of SAIFI
 
 
 def input_cautions(study: Study, estimate: RateEstimate) -> list[str]:
@@ -54,3 +59,15 @@ def plan_cautions(study: Study, feeders: pd.DataFrame, sets: pd.DataFrame) -> li
             "The sets table gives a lower bound; raise search_effort to search on."
         )
     return found
+
+
+def placement_cautions(planned: Indices, outcomes: Outcomes, level: float) -> list[str]:
+    """Each set's best bad year need not make the system's best, since the sets' luck averages out."""
+    by_mean = Impacts.joined([outcome.by_mean for outcome in outcomes.sets])
+    bad_year = Distribution.of(by_mean).quantile(level) / planned.customers
+    if bad_year >= planned.saifi_percentile * (1 - _WORTH_A_MENTION):
+        return []
+    return [
+        "The sites suit each set's own bad year. For the system as a whole, placement by the mean does better: "
+        f"SAIFI {by_mean.mean / planned.customers:.4g} in a normal year and {bad_year:.4g} in a bad one."
+    ]

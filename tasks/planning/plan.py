@@ -13,7 +13,8 @@ from model.outcome import Outcomes
 from tasks.outages import RateEstimate
 from tasks.planning import tables
 from tasks.planning.allocation import Allocations
-from tasks.planning.cautions import plan_cautions
+from tasks.planning.cautions import placement_cautions, plan_cautions
+from tasks.planning.record import Record
 from tasks.planning.summary import MethodResult, Summary, YearSpread
 from tasks.study.study import Study
 
@@ -24,6 +25,7 @@ class Plan:
 
     study: Study  # with the estimated rates
     estimate: RateEstimate
+    record: Record | None
     summary: Summary
     tables: dict[str, pd.DataFrame]
 
@@ -54,21 +56,27 @@ def assemble(
     target = settings.target_saifi * before.customers
     years = dict(iter(frames["years"].groupby("plan")))
     reaching = np.flatnonzero(frames["budget"]["saifi"] <= settings.target_saifi)
+    indices = before.indices(settings.level, today), after.indices(settings.level, planned)
+    record = Record.of(study, estimate, indices[0], frames["years"])
     summary = Summary(
         study=study.name,
         simulated_data=study.settings.study.simulated,
         units=study.units,
         budget=settings.reclosers,
         reclosers=sum(counts),
-        before=before.indices(settings.level, today),
-        after=after.indices(settings.level, planned),
+        before=indices[0],
+        after=indices[1],
         spread_before=_spread(today.chance_below(target), years["before"], study),
         spread_after=_spread(planned.chance_below(target), years["after"], study),
         reclosers_for_target=int(reaching[0]) if len(reaching) else None,
         methods={method: _method_result(benefits, shares) for method, shares in allocations.items()},
-        warnings=plan_cautions(study, frames["feeders"], frames["sets"]),
+        warnings=[
+            *plan_cautions(study, frames["feeders"], frames["sets"]),
+            *(record.warnings if record else ()),
+            *placement_cautions(indices[1], outcomes, settings.level),
+        ],
     )
-    return Plan(study, estimate, summary, frames)
+    return Plan(study, estimate, record, summary, frames)
 
 
 def _spread(chance_under_target: float, years: pd.DataFrame, study: Study) -> YearSpread:

@@ -12,7 +12,6 @@ from tasks.report.chapters.decision import Decision, decision
 from tasks.report.chapters.feeders import FeederCards, feeder_cards
 from tasks.report.chapters.gains import budget_chapter, sites_chapter
 from tasks.report.chapters.history import history_chapter
-from tasks.report.chapters.record import Record
 from tasks.report.chapters.sets import methods_chapter, sets_chapter
 from tasks.report.chapters.years import years_chapter
 from tasks.report.content import Chapter
@@ -34,18 +33,18 @@ class Document:
 
     @classmethod
     def of(cls, plan: Plan, sited: list[SitedFeeder], changes: Changes | None, created: datetime) -> Self:
-        summary, record = plan.summary, Record.of(plan)
+        summary = plan.summary
         chapters = [
             sites_chapter(plan, sited),
             budget_chapter(plan),
             years_chapter(plan),
             changes_chapter(changes, summary.units),
-            history_chapter(plan, record),
+            history_chapter(plan),
             sets_chapter(plan),
             methods_chapter(plan),
             assumptions_chapter(plan),
         ]
-        first, feeders = decision(plan, sited, record), feeder_cards(plan, sited)
+        first, feeders = decision(plan, sited), feeder_cards(plan, sited)
         return cls(summary.study, created, summary.simulated_data, summary.units, first, chapters, feeders)
 
     @property

@@ -7,7 +7,6 @@ import numpy as np
 from model.feeder import Feeder
 from tasks.planning.plan import Plan
 from tasks.problems import some
-from tasks.report.chapters.record import Record
 from tasks.report.content import Column, Table
 from tasks.report.sites import SitedFeeder
 from tasks.report.wording import (
@@ -69,7 +68,7 @@ class Decision:
         return Table("Summary", columns)
 
 
-def decision(plan: Plan, sited: list[SitedFeeder], record: Record | None) -> Decision:
+def decision(plan: Plan, sited: list[SitedFeeder]) -> Decision:
     summary, feeders = plan.summary, plan.tables["feeders"].query("reclosers > 0")
     before, after = summary.before, summary.after
     if summary.reclosers:
@@ -97,13 +96,13 @@ def decision(plan: Plan, sited: list[SitedFeeder], record: Record | None) -> Dec
         _terms(plan),
         _where(plan, sited),
         max(0, len(feeders) - _FEEDERS_SHOWN),
-        [*summary.warnings, *(record.warnings if record else ()), *_doubtful_coordinates(sited)],
-        _rates_source(plan, record) + " A protection engineer must confirm each site." * bool(sited),
+        [*summary.warnings, *_doubtful_coordinates(sited)],
+        _rates_source(plan) + " A protection engineer must confirm each site." * bool(sited),
     )
 
 
-def _rates_source(plan: Plan, record: Record | None) -> str:
-    if record is None:
+def _rates_source(plan: Plan) -> str:
+    if (record := plan.record) is None:
         return "The failure rates are assumed, not measured from outage logs."
     source = f"estimated from {figure(record.years, 2)} years of outage logs"
     if plan.estimate.rates["failure_rate"].isna().any() or any(map(_has_own_rate, plan.study.feeders)):

@@ -8,15 +8,15 @@ from tasks.outages.classify import NOT_IN_RATES, RULES
 from tasks.outages.ledger import REASONS
 from tasks.outages.summary import Backtest, Summary
 from tasks.planning.plan import Plan
+from tasks.planning.record import Record
 from tasks.problems import some
-from tasks.report.chapters.record import Record
 from tasks.report.content import Bar, Block, Chapter, Column, Subheading, Table, bars
-from tasks.report.wording import UNKNOWN, counted, decimals_for, figure, number
+from tasks.report.wording import UNKNOWN, counted, decimals_for, figure, number, pair
 
 
-def history_chapter(plan: Plan, record: Record | None) -> Chapter:
+def history_chapter(plan: Plan) -> Chapter:
     history = plan.estimate.summary
-    blocks = _estimated_rates(plan, record) if record else _given_rates(plan)
+    blocks = _estimated_rates(plan, plan.record) if plan.record else _given_rates(plan)
     if history["rows_read"]:
         blocks += [Subheading("Where the rows of the logs went"), *_rows(history)]
     return Chapter("rates", "Failure rates", "The failure rates behind the plan", blocks)
@@ -63,7 +63,7 @@ def _estimated_rates(plan: Plan, record: Record) -> list[Block]:
     if rates[["failure_rate", "lateral_failure_rate", "repair_hours"]].isna().any(axis=None):
         note += " A dash means that the logs give no estimate, and the study's own value holds."
     blocks: list[Block] = [text, Table("Rates", columns, note), Subheading("Checks against the record")]
-    blocks += [record.comparison, _backtest(history["backtest"])]
+    blocks += [_against_the_model(record), _backtest(history["backtest"])]
     if days := history["major_event_days"]:
         events = history["history"]["events"] - history["history_without_major_event_days"]["events"]
         blocks.append(
@@ -98,6 +98,17 @@ def _rate_columns(rates: pd.DataFrame, prefix: str, line: str, units: str) -> li
         Column(f"{line} rate, low end of {LEVEL:.0%} interval", low, 4, only="workbook"),
         Column(f"{line} rate, high end of {LEVEL:.0%} interval", high, 4, only="workbook"),
     ]
+
+
+def _against_the_model(record: Record) -> str:
+    recorded, modelled = pair(record.saifi, record.model_saifi)
+    text = (
+        f"The events in the logs average a SAIFI of {recorded} a year; the model gives {modelled} for today."
+    )
+    if len(record.whole_years) > 1:
+        best, worst = pair(record.whole_years.min(), record.whole_years.max())
+        text += f" The {len(record.whole_years)} whole years on record ran from {best} to {worst}."
+    return text
 
 
 def _backtest(test: Backtest | None) -> str:

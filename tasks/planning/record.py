@@ -5,11 +5,13 @@ from math import sqrt
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtrc
 
 from model.arrays import Floats
-from tasks.planning.plan import Plan
-from tasks.report.wording import figure, pair
+from model.indices import Indices
+from tasks.outages import RateEstimate
+from tasks.study.study import Study
 
 # A difference earns a warning only if it is both this large and beyond chance.
 _LEVEL_FACTOR, _SPREAD_FACTOR = 1.5, 2.0
@@ -24,11 +26,12 @@ class Record:
     model_spread: float  # standard deviation of a year's SAIFI
 
     @classmethod
-    def of(cls, plan: Plan) -> Self | None:
-        period, events, today = plan.estimate.summary["period"], plan.estimate.events, plan.summary.before
+    def of(cls, study: Study, estimate: RateEstimate, today: Indices, years: pd.DataFrame) -> Self | None:
+        """None without logs. `years` is the table of simulated years."""
+        period, events = estimate.summary["period"], estimate.events
         if period is None:
             return None
-        gaps = [*period["gaps"], *([str(a), str(b)] for a, b in plan.study.settings.rates.gaps)]
+        gaps = [*period["gaps"], *([str(a), str(b)] for a, b in study.settings.rates.gaps)]
         whole = [
             year
             for year in range(int(period["start"][:4]), int(period["end"][:4]) + 1)
@@ -42,17 +45,8 @@ class Record:
             float(by_year.sum()) / period["years"],
             by_year.reindex(whole, fill_value=0).to_numpy(float),
             today.saifi,
-            float(plan.tables["years"].query("plan == 'before'")["saifi"].std()),
+            float(years.query("plan == 'before'")["saifi"].std()),
         )
-
-    @property
-    def comparison(self) -> str:
-        recorded, modelled = pair(self.saifi, self.model_saifi)
-        text = f"The events in the logs average a SAIFI of {recorded} a year; the model gives {modelled} for today."
-        if len(self.whole_years) > 1:
-            best, worst = pair(self.whole_years.min(), self.whole_years.max())
-            text += f" The {len(self.whole_years)} whole years on record ran from {best} to {worst}."
-        return text
 
     @property
     def warnings(self) -> list[str]:
@@ -60,8 +54,8 @@ class Record:
         near = self.saifi / _LEVEL_FACTOR <= self.model_saifi <= self.saifi * _LEVEL_FACTOR
         if not near and abs(self.saifi - self.model_saifi) > 3 * self.model_spread / sqrt(self.years):
             found.append(
-                f"The model puts today's SAIFI at {figure(self.model_saifi)}, but the outage logs average "
-                f"{figure(self.saifi)} a year, which is further off than chance explains. Check the customer counts "
+                f"The model puts today's SAIFI at {self.model_saifi:.3g}, but the outage logs average "
+                f"{self.saifi:.3g} a year, which is further off than chance explains. Check the customer counts "
                 "and the existing fuses and reclosers, and whether the logs cover the same feeders and faults."
             )
         if (freedom := len(self.whole_years) - 1) > 1 and self.model_spread and self.whole_years.any():
@@ -69,8 +63,8 @@ class Record:
             factor = recorded / (self.model_spread / self.model_saifi)
             if factor > _SPREAD_FACTOR and chdtrc(freedom, freedom * factor**2) < 0.001:
                 found.append(
-                    f"SAIFI in the logs varies {figure(factor, 2)} times as much from year to year as in the model, "
-                    "as happens with storms. Real bad years will be worse than those shown here, and the chance "
+                    f"SAIFI in the logs varies {factor:.1f} times as much from year to year as in the model, "
+                    "as happens with storms. Real bad years will be worse than the calculated one, and the chance "
                     "of meeting the target is less sure."
                 )
         return found
