@@ -35,7 +35,8 @@ def to_utf8(data: bytes, stated: str | None, file: str, section: str) -> tuple[b
         return _recode(data, stated, file), ()
 
     pieces = _pieces_beyond_ascii(data)
-    if sum(map(_is_utf8, pieces)) * 2 >= len(pieces):
+    letters = [char for char in b" ".join(pieces).decode("utf-8", "replace") if not char.isascii()]
+    if letters.count("\ufffd") * 2 <= len(letters):
         return _recode(data, "utf-8", file), ()  # UTF-8 with a stray byte: this names its row
     page = _code_page(pieces)
     warning = (

@@ -196,6 +196,7 @@ def test_an_unknown_choice_gets_a_suggestion(read):
         (CLEAN.encode() + bytes(1), "row 5: The file holds zero bytes"),
         (CLEAN.encode("utf-16")[:-1], "cut off"),
         (f"{HEAD}é,1,1\n".encode() + b"\xe9,1,1\n", "row 3: .* damaged"),
+        (f"{HEAD}Sölé".encode() + b"\xe9,1,1\n", "row 2: .* damaged"),
         (workbook({"a": rows_of(CLEAN)})[:-200], "cut off"),
         (parquet(rows_of(CLEAN))[:-20], "cut off"),
         (workbook({"a": []}), "empty"),
