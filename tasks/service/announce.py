@@ -15,6 +15,8 @@ def announce(watch: Watch, event: str, source: str) -> list[str]:
     # A run that is about to start will read the files as they are then.
     if not files or plans.is_one_about_to_start(source):
         return []
+    if watch.is_repeat(files) and plans.was_last_cancelled(source):
+        return []
     emitted = Event(
         event=event,
         resource={"prefect.resource.id": source},

@@ -42,13 +42,6 @@ def mark_crashed(flow_run: UUID, message: str) -> None:
     close_tasks(flow_run, message)
 
 
-def is_cancelled(flow_run: UUID) -> bool:
-    with _client() as client:
-        state = client.read_flow_run(flow_run).state
-        return state is not None and (state.is_cancelling() or state.is_cancelled())
-    return False
-
-
 def close_tasks(flow_run: UUID, message: str) -> None:
     with _client() as client:
         for task in _tasks(client, flow_run):

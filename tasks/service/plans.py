@@ -47,6 +47,10 @@ def ended(tag: str) -> list[FlowRun]:
     return _plans(tag, ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"])[::-1]
 
 
+def was_last_cancelled(tag: str) -> bool:
+    return any(run.state_type == StateType.CANCELLED for run in ended(tag)[-1:])
+
+
 def _plans(
     tag: str, states: list[str], order: FlowRunSort = FlowRunSort.EXPECTED_START_TIME_DESC, **due: datetime
 ) -> list[FlowRun]:

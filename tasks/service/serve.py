@@ -28,13 +28,13 @@ from tasks.service.watch import Watch
 from tasks.settings.read import read_settings
 
 _DAY_SECONDS = 86_400
-_LONGEST_SCAN_PAUSE = 3
+_LONGEST_SCAN_PAUSE = 5
 
 
 def serve(caller: Caller, study: Path, out: Path, port: int) -> None:
     """Runs until its caller goes, and tells it lines of text."""
     settings = read_settings(study).service
-    os.environ.setdefault("PREFECT_WORKER_QUERY_SECONDS", "3")
+    os.environ.setdefault("PREFECT_WORKER_QUERY_SECONDS", "5")
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")
     connection = Connection(caller, ui_port=port)
     only_service = FileLock(home() / f"{label_of(study)}.lock")
@@ -71,6 +71,7 @@ class _Service:
         self._caller, self._connection, self._deployments = caller, connection, deployments
         self._watch, self._out = watch, out
         self._stopping = threading.Event()
+        self._unread: set[str] = set()
         self._reported = {run.id for run in plans.ended(deployments.source)}
 
     def start_worker(self) -> None:
@@ -122,6 +123,10 @@ class _Service:
                 self._reported.add(run.id)
 
     def _scan(self) -> None:
+        unread = set(self._watch.unread())
+        for warning in sorted(unread - self._unread):  # No run will start that could say so.
+            self._say(warning)
+        self._unread = unread
         event, source = self._deployments.event, self._deployments.source
         if self._watch.is_settled() and (files := announce(self._watch, event, source)):
             self._say(f"Replanning for {some(files, 5)}")

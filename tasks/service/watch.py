@@ -8,18 +8,20 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from tasks.outages.files import logs_in
 from tasks.problems import InputError
 from tasks.runs.fingerprint import digest
-from tasks.runs.inputs import Stamps, inputs_of, outage_part, stamps_of
+from tasks.runs.inputs import OUTAGES, Stamps, inputs_of, outage_part, stamps_of
 from tasks.runs.manifest import read_manifest
 from tasks.runs.results import Results
 from tasks.settings.read import read_settings
 from tasks.settings.service import ServiceSettings
 
 # Notes that runs leave in the results folder.
-REFUSED = "refused"  # the inputs of the last run, if it failed on them or was cancelled
+REFUSED = "refused"  # the inputs of the last run, if it failed on them
 OWED = "owed"  # a run that nobody sat waiting for has come to no result
 _ANNOUNCED = "announced"
+_UNFINISHED = "a run that did not finish"
 # Files that got neither a plan nor a refusal met a fault that may pass. Seconds until each further try.
 _TRY_AGAIN_SECONDS = (60, 300, 1800, 86_400)
 
@@ -67,11 +69,19 @@ class Watch:
             now, then = outage_part(now), outage_part(self._last_planned())
         differing = sorted(name for name in now | then if now.get(name) != then.get(name))
         if not differing and self._results.recall(OWED) is not None:
-            differing = ["a run that did not finish"]
+            differing = [_UNFINISHED]
         if not differing:
             self.forget()
         times, ago = self._announced()
         return differing if not times or ago >= _TRY_AGAIN_SECONDS[:times][-1] else []
+
+    def unread(self) -> list[str]:
+        """A warning for each file among the logs that is of no kind that can be read."""
+        return logs_in(self._study / OUTAGES, self._study)[1]
+
+    def is_repeat(self, news: list[str]) -> bool:
+        """Whether a run has been asked for before, for the same reason."""
+        return news == [_UNFINISHED] or self._announced()[0] > 0
 
     def note_announced(self) -> None:
         note = {"files": digest(self._hashes), "times": str(self._announced()[0] + 1), "at": str(time.time())}

@@ -116,7 +116,7 @@ def _noted(attempt: Attempt) -> Iterator[None]:
         results.note(OWED, {})
     try:
         yield
-    except BaseException as error:
+    except Exception as error:
         if _is_lasting(error, attempt):
             results.note(REFUSED, attempt.record.inputs)
             results.note(OWED, None)
@@ -128,10 +128,8 @@ def _noted(attempt: Attempt) -> Iterator[None]:
         results.note(_RUNNING, None)
 
 
-def _is_lasting(error: BaseException, attempt: Attempt) -> bool:
+def _is_lasting(error: Exception, attempt: Attempt) -> bool:
     """Whether it is no use to try these files again. A locked file, a full disk or a stopped cluster may pass."""
-    if not isinstance(error, Exception):
-        return history.is_cancelled(attempt.id)
     no_cluster = isinstance(error, InputError) and "place" in attempt.record.seconds
     refusal = isinstance(error, InputError | SolveError | TooLargeError)
     return refusal and "read" in attempt.record.seconds and not no_cluster

@@ -14,6 +14,8 @@ import psutil
 import pytest
 
 import recloser
+from tasks.runs.results import Results
+from tasks.service.watch import OWED
 from tests.runs.studies import contents, faults_by_set, log_text, small_study, write_log
 from tests.service.machine import ENDED, Api, Machine, eventually, free_port
 
@@ -198,7 +200,9 @@ def test_five_files_and_a_slow_copy_give_one_run_with_all_of_them(service):
 
     for path in (service.study / "outages").iterdir():
         os.utime(path)
+    (service.study / "outages" / "scan.pdf").touch()
     service.runs_after(service.plans(), 0)
+    service.command.says("outages/scan.pdf is not read")
 
 
 def test_a_bad_file_fails_once_and_mending_it_recovers(service):
@@ -234,6 +238,20 @@ def test_a_file_that_arrives_during_a_run_is_not_missed(service):
     write_log(service.study, "late.csv", "F", 2022)
     assert [run["state_type"] for run in service.runs_after(earlier, 2)] == ["COMPLETED"] * 2
     assert faults_by_set(service.latest) == faults | {"F": faults["F"] + 12}
+
+
+def test_a_run_that_is_cancelled_in_the_ui_is_not_made_up_for(service):
+    earlier = service.plans()
+    [yearly] = [each for each in service.api.find("deployments") if each["name"].startswith("yearly")]
+    with Results(service.study / "processed").turn(waiting=lambda: None):
+        run = service.api.call(
+            "POST", f"deployments/{yearly['id']}/create_flow_run", parameters={"reclosers": 1}
+        )
+        eventually(lambda: "Waiting for another run" in service.api.log(run))
+        Results(service.study / "processed").note(OWED, {})  # as if it had been well under way
+        service.api.call("POST", f"flow_runs/{run['id']}/set_state", state={"type": "CANCELLING"})
+        eventually(lambda: service.api.plans(service.study, "CANCELLED"))
+    service.runs_after(earlier, 1)
 
 
 def test_a_taken_port_gets_a_clear_message(service, machine, first_plans):
