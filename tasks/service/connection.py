@@ -38,6 +38,9 @@ class Connection:
         """Without `ui_port`, a server started here is a temporary one. It comes up while the caller goes on."""
         settings = get_current_settings()
         self.server: Child | None = None
+        caller.at_end(
+            lambda: self.end_other_processes(patience=0)
+        )  # last of all, any that were just starting
         if "analytics_enabled" not in settings.server.model_fields_set:
             os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
         try:

@@ -113,7 +113,6 @@ class _Service:
         self._stopping.set()
         self._connection.end_other_processes(patience=5)
         self.close_runs("The service was stopped.")
-        self._connection.end_other_processes(patience=0)  # any that the worker was just starting
 
     def close_runs(self, why: str) -> None:
         """The pool has no other worker, so what is unfinished while this one is not at work has been cut off."""

@@ -260,8 +260,9 @@ def test_analytics_are_on_only_if_the_user_says_so(machine, api, tmp_path, profi
     environment = machine.environment | {"PREFECT_HOME": str(tmp_path)}
     del environment["PREFECT_SERVER_ANALYTICS_ENABLED"]
     # On the configured server, since one started with analytics on would send them.
-    script = """from tasks.service.connection import Connection, get_current_settings
-Connection(None)
+    script = """from tasks.service.child import Caller
+from tasks.service.connection import Connection, get_current_settings
+Connection(Caller(None))
 print(get_current_settings().server.analytics_enabled)"""
     done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, check=True)
     assert done.stdout.decode().strip() == str(expected)
