@@ -82,8 +82,8 @@ class Distribution:
 
     def chance_below(self, total: float) -> float:
         """P(a year's total < `total`)."""
-        # Rounded first, because a product such as 0.07 x 100 is a hair above the whole number it means.
-        last = int(np.ceil(round(total, 6))) - 1 - self.first
+        # Lowered first, because a product such as 0.07 x 100 is a hair above the whole number it means.
+        last = np.ceil(total * (1 - 1e-14)) - 1 - self.first
         if last < 0:
             return 0.0
-        return float(np.clip(self.cumulative[min(last, len(self.cumulative) - 1)], 0, 1))
+        return float(np.clip(self.cumulative[int(min(last, len(self.cumulative) - 1))], 0, 1))

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from model.arrays import Floats, Ints
+from model.errors import TooLargeError
 from model.faults import Faults
 
 MAIN, LATERAL = 0, 1
 # Faults drawn at once: this bounds the memory, and keeps the arrays in the processor's cache.
 _CHUNK = 1 << 15
+_MOST_DRAWS = 1e11  # for one set: about an hour
+_MOST_SECONDS = 2**53  # of customers' time in a set's year, so that sums over sets stay within an integer
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,11 @@ def simulate(plans: Sequence[Faults], years: int, random: np.random.Generator) -
     means, and never has the repair end before the switching that precedes it.
     """
     first = plans[0]
+    if first.rate.sum() * years > _MOST_DRAWS:
+        raise TooLargeError(
+            f"A set has {first.rate.sum():,.0f} faults a year, too many to simulate for {years:,} years. "
+            "Check the units of the lengths and failure rates."
+        )
     totals = np.zeros((len(plans), 2, 2, years))
     changed = np.zeros(len(first.rate), bool)
     for plan in plans[1:]:
@@ -50,6 +58,8 @@ def simulate(plans: Sequence[Faults], years: int, random: np.random.Generator) -
         totals[:, :, part] += _add_up(plans[:1], counts * (in_part & ~changed), years, random)
         totals[:, :, part] += _add_up(plans, counts * (in_part & changed), years, random)
     totals[:, 1] *= 3600
+    if totals.max() > _MOST_SECONDS:
+        raise TooLargeError("A year's outages are too long to add up. Check the unit of the repair times.")
     return [Years(*np.rint(total).astype(np.int64)) for total in totals]
 
 

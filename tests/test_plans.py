@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import recloser
 from benchmarks.utility import write_utility
 from model.benefit import Benefit
+from model.errors import TooLargeError
 from model.faults import faults_of
 from model.feeder import FeederSet
 from tasks.planning import batches
@@ -185,3 +186,13 @@ def test_the_planner_is_told_when_the_mean_gives_the_system_a_better_bad_year(tm
     assert by_mean.after.saifi_percentile < by_percentile.after.saifi_percentile
     assert f"{by_mean.after.saifi_percentile:.4g} in a bad one" in by_percentile.warnings[-1]
     assert not any("by the mean" in warning for warning in by_mean.warnings + plan_of(rbts).summary.warnings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [("failure_rate = 1e8", "too many to simulate"), ("repair_hours = 1e30", "too long to add up")],
+)
+def test_a_simulation_that_would_overflow_or_never_end_is_refused(tmp_path, settings, cause):
+    write_study(tmp_path, study=f"[reliability]\n{settings}", feeders="feeder,customers,main_length_km A,1,9")
+    with pytest.raises(TooLargeError, match=cause):
+        plan_of(tmp_path, reclosers=0)

@@ -15,6 +15,9 @@ from model.placement.gains import Gains
 from model.placement.mean import NEGLIGIBLE, Curve
 from model.placement.screen import Screen
 
+# A unit of effort buys one score, or this many points of a transform if that is less: a few milliseconds.
+POINTS_PER_EFFORT = 1 << 16
+
 _Plan = tuple[Sites, ...]
 # A family of plans: each (start, stop, count) puts count reclosers among those candidates.
 _Family = tuple[tuple[int, int, int], ...]
@@ -35,12 +38,15 @@ def best_by_percentile(
 ) -> Found:
     """Search from the mean's optimum, which has `counts` reclosers on the feeders.
 
-    Ties go to the lower mean. `effort` is the most plans and bounds to score. A feeder without a
-    network has no sites to choose, and keeps its count.
+    Ties go to the lower mean. `effort` is the most plans and bounds to score; it buys fewer where each
+    needs a large transform. A feeder without a network has no sites to choose, and keeps its count.
     """
     start = [curve.sites[count] for curve, count in zip(curves, counts, strict=True)]
     free = [i for i, feeder in enumerate(feeders) if feeder.network is not None and len(curves[i].sites) > 1]
     others = [faults_of(feeder, start[i]).impacts for i, feeder in enumerate(feeders) if i not in free]
+    if not free:
+        percentile = Distribution.of(Impacts.joined(others)).quantile(level)
+        return Found(tuple(start), percentile, percentile, True)
     search = _Search(
         [feeders[i] for i in free],
         [curves[i] for i in free],
@@ -78,7 +84,8 @@ class _Search:
         level: float,
         effort: int,
     ) -> None:
-        self.curves, self.level, self.effort = curves, level, effort
+        self.curves, self.level = curves, level
+        self.allowed, self.scored = effort, 0
         self.limits = [feeder.max_new_reclosers for feeder in feeders]
         self.candidates = [_useful_sites(feeder) for feeder in feeders]
         # Families number the candidates of all feeders in one row, each feeder's in depth-first order.
@@ -88,6 +95,11 @@ class _Search:
         self.screen = Screen(feeders, self.candidates, fixed)
         self.best = start
         self.percentile, self.mean = self._exact(start), self.screen.mean(start)
+
+    @property
+    def effort(self) -> int:
+        """What is left of it."""
+        return self.allowed - max(self.scored, self.screen.work // POINTS_PER_EFFORT)
 
     def climb(self) -> None:
         """Move one recloser at a time while a good year gets likelier, on at most half of the effort."""
@@ -116,10 +128,12 @@ class _Search:
         while heap:
             _, family, plan = heap[0]
             children = self._split(family) if self._may_win(plan) else []
-            if len(children) > self.effort:
+            if children and len(children) > self.effort:
                 break
-            heapq.heappop(heap)
+            parent = heapq.heappop(heap)
             for child in children:
+                if self.effort <= 0:  # The family stays open, for the children not yet scored.
+                    return [plan for _, _, plan in sorted([parent, *heap])]
                 plan = self._widest(child)
                 if (chance := self._chance(plan)) < self.level:
                     continue
@@ -140,7 +154,7 @@ class _Search:
         return Distribution.of(self.screen.impacts(plan)).quantile(self.level)
 
     def _chance(self, plan: _Plan) -> float:
-        self.effort -= 1
+        self.scored += 1
         return self.screen.chance(plan, self.percentile)
 
     def _may_win(self, plan: _Plan) -> bool:

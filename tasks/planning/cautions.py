@@ -48,9 +48,12 @@ def plan_cautions(study: Study, feeders: pd.DataFrame, sets: pd.DataFrame) -> li
     if "reclosers" not in plan.model_fields_set:
         found.append(f"No budget is set, so the plan is for {plan.reclosers}. Set reclosers under [plan].")
     if unspent := plan.reclosers - int(feeders["reclosers"].sum()):
-        reason = "no allowed site would lower SAIFI further"
+        reason = "no allowed site would lower SAIFI further, within each feeder's limit on reclosers"
         if plan.allocation == "paper":
-            reason = "the paper's method gives none to sets without an automatic tie, and finds no other use"
+            reason = (
+                "the paper's method gives none to sets without an automatic tie or beyond a feeder's limit, "
+                "and does not pass on those that no site of their set can use"
+            )
         found.append(f"{unspent:,} of the {plan.reclosers:,} reclosers stay unspent: {reason}.")
     if len(unproven := sets[~sets["proven"]]):
         found.append(

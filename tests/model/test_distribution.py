@@ -86,3 +86,10 @@ def test_streams_depend_on_seed_and_set():
     draws = [stream(seed, name).random() for seed, name in ((0, "a"), (0, "a"), (1, "a"), (0, "b"))]
     assert draws[0] == draws[1]
     assert len(set(draws)) == 3
+
+
+def test_the_chance_below_any_target():
+    distribution = Distribution.of(Impacts.of(np.array([2.0]), np.array([7])))
+    assert distribution.chance_below(1e-9) == pytest.approx(np.exp(-2))
+    assert distribution.chance_below(0.07 * 100) == pytest.approx(np.exp(-2))
+    assert distribution.chance_below(np.inf) == pytest.approx(1)

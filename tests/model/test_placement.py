@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from model.budget import best_split
-from model.distribution import Distribution
+from model.distribution import Distribution, Impacts
 from model.faults import Faults, fault_rates, faults_of
-from model.placement import frontier, mean
+from model.placement import frontier, mean, percentile, screen
 from model.placement.gains import Gains
 from model.placement.mean import best_by_mean
 from model.placement.percentile import best_by_percentile
@@ -121,6 +121,37 @@ def test_a_search_that_runs_out_of_effort_says_so():
     found, _ = _search(feeders, 3, 0.9, 50)
     assert not found.proven
     assert 0 < found.lower_bound < found.percentile
+
+
+@settings(max_examples=25)
+@given(seeds, st.integers(1, 3))
+def test_one_transform_for_all_feeders_finds_the_same_optimum(seed, budget):
+    feeders = [random_feeder(seed + i, 6, limit=2, name=f"F{i}") for i in range(2)]
+    budget = min(budget, sum(feeder.max_new_reclosers for feeder in feeders))
+    best = min(_score(feeders, plan, 0.9) for plan in plans_for(feeders, budget))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(screen, "_CACHE_BYTES", 0)
+        found, _ = _search(feeders, budget, 0.9, 10**6)
+        assert found.proven
+        assert _score(feeders, found.sites, 0.9) == pytest.approx(best, rel=1e-9)
+
+        patch.setattr(percentile, "POINTS_PER_EFFORT", 64)  # The effort now ends between two siblings.
+        for effort in (10, 100, 300, 1000):
+            hurried, _ = _search(feeders, budget, 0.9, effort)
+            assert hurried.lower_bound <= best[0] <= hurried.percentile
+            if hurried.proven:
+                assert _score(feeders, hurried.sites, 0.9) == pytest.approx(best, rel=1e-9)
+
+
+def test_the_effort_limits_the_work_on_a_large_set_without_laterals(monkeypatch):
+    points = []
+    transform = Impacts.log_spectrum
+    monkeypatch.setattr(Impacts, "log_spectrum", lambda self, n: points.append(n) or transform(self, n))
+    feeders = [random_feeder(i, sections=60, devices=(1, 0, 0, 0), ties=1, name=f"F{i}") for i in range(30)]
+    found, start = _search(feeders, 30, 0.9, 200)
+    assert found.lower_bound <= found.percentile <= _score(feeders, start, 0.9)[0]
+    assert max(points) > 8 * percentile.POINTS_PER_EFFORT
+    assert sum(points) < 3 * 200 * percentile.POINTS_PER_EFFORT
 
 
 def test_a_feeder_without_a_network_keeps_its_count_and_adds_its_faults():
