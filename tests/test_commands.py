@@ -131,3 +131,17 @@ def test_quick_commands_load_no_more_than_they_need(arguments, unloaded):
     loaded = {line.rsplit("|", 1)[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert unloaded not in loaded
+
+
+def test_allocate_doubts_lengths_in_metres(tmp_path, command):
+    rows = "set,feeders,failure_rate,main_length_km,customers\na,2,0.065,4200,654\nb,2,0.065,900,654\n"
+    (tmp_path / "sets.csv").write_text(rows, encoding="utf-8")
+    answer = command("allocate", tmp_path / "sets.csv", "--reclosers", 1, "--json")
+    assert answer.json["warnings"] == ["A main line of over 500 km; check the length unit: a."]
+
+
+def test_numbers_beyond_any_utility_are_bad_input(tmp_path, command):
+    (tmp_path / "feeders.csv").write_text("feeder,customers,main_length_km\nA,1e9,10\n", encoding="utf-8")
+    answer = command("evaluate", tmp_path, "--json")
+    assert answer.code == 2
+    assert "Check the units" in answer.json["problems"][0]["cause"]

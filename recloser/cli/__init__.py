@@ -10,7 +10,7 @@ import typer
 from model.errors import SolveError, TooLargeError
 from recloser.cli import history, importing, planning, serving, sets, studies
 from recloser.cli.output import say, show_json
-from tasks.problems import InputError
+from tasks.problems import InputError, Problem
 from tasks.runs.errors import RunError
 
 app = typer.Typer(
@@ -58,13 +58,14 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="recloser")
-    except InputError as error:
-        count = len(error.problems)
+    except (InputError, TooLargeError) as error:
+        problems = error.problems if isinstance(error, InputError) else (Problem(str(error)),)
+        count = len(problems)
         say(f"{count:,} problem{'s' * (count != 1)} with the input:", style="bold red", stderr=True)
-        say("\n".join(f"- {problem}" for problem in error.problems), stderr=True)
+        say("\n".join(f"- {problem}" for problem in problems), stderr=True)
         if "--json" in sys.argv:
-            show_json({"problems": [vars(problem) for problem in error.problems]})
+            show_json({"problems": [vars(problem) for problem in problems]})
         sys.exit(2)
-    except (RunError, SolveError, TooLargeError) as error:
+    except (RunError, SolveError) as error:
         say(f"No result: {error}", style="bold red", stderr=True)
-        sys.exit(2 if isinstance(error, TooLargeError) else 1)
+        sys.exit(1)

@@ -21,6 +21,14 @@ def read_settings(folder: Path, plan_overrides: Mapping[str, Any] | None = None)
     return _validate(values | {"plan": values.get("plan", {}) | overrides}, None) if overrides else settings
 
 
+def may_describe_tables(folder: Path) -> bool:
+    """Whether a study.toml that cannot be used might say how to read the tables."""
+    try:
+        return b"tables" in (folder / FILE).read_bytes().replace(b"\0", b"")  # UTF-16 too
+    except OSError:
+        return False
+
+
 def _parse(path: Path) -> dict[str, Any]:
     try:
         content = path.read_bytes()

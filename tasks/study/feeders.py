@@ -158,6 +158,9 @@ def _disagreements(
         if feeder.id in tied and not feeder.network.ties:
             what = "The feeder list names a tie that the network's ties table lacks, so it is not counted"
             found[what].append(feeder.id)
+        elif feeder.id in tied and not feeder.tied:
+            what = "The feeder list names an automatic tie, but the network's are manual and count as such"
+            found[what].append(feeder.id)
         if _limit(row, settings) - feeder.existing_reclosers > MOST_NEW_ON_A_NETWORK:
             what = f"A feeder with a network gets at most {MOST_NEW_ON_A_NETWORK} new reclosers"
             found[what].append(feeder.id)

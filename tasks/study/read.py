@@ -9,7 +9,7 @@ import pandas as pd
 from model.feeder import Network
 from tasks.problems import InputError, Problem, some, suggestion
 from tasks.settings import Settings, TableName
-from tasks.settings.read import FILE, read_settings
+from tasks.settings.read import FILE, may_describe_tables, read_settings
 from tasks.study import schemas
 from tasks.study.feeders import check_list, feeder_sets, listed_ties
 from tasks.study.findings import Findings
@@ -29,12 +29,12 @@ def read_study(
     if not folder.is_dir():
         remedy = "Name a study folder, or write the example with `recloser init FOLDER`."
         raise InputError([Problem("There is no such folder.", str(folder), remedy=remedy)])
-    findings = Findings(warnings=_overlooked(folder))
+    findings = Findings()
     try:
         settings = read_settings(folder, plan_overrides)
     except InputError as error:
         # The tables are still checked, unless it is the settings that say how to read them.
-        if (folder / FILE).is_file() and b"tables" in (folder / FILE).read_bytes():
+        if may_describe_tables(folder):
             raise
         settings, findings.problems = Settings(), list(error.problems)
     tables = _read_tables(folder, settings, findings)
@@ -68,12 +68,14 @@ def read_study(
 
 def _read_tables(folder: Path, settings: Settings, findings: Findings) -> dict[str, Table]:
     tables = {}
+    paths = []
     unreadable = False
     places: list[tuple[Path, Schema]] = [(folder, schemas.FEEDERS)]
     places += [(folder / "network", schema) for schema in _NETWORK_TABLES]
     for place, schema in places:
         try:
             if place.is_dir() and (path := find_table(place, schema.name)):
+                paths.append(path)
                 options = settings.tables.get(cast(TableName, schema.name))
                 name = path.relative_to(folder).as_posix()
                 tables[schema.name] = findings.take(read_table(path, schema, options, name=name))
@@ -87,6 +89,7 @@ def _read_tables(folder: Path, settings: Settings, findings: Findings) -> dict[s
             unreadable = True
     if unreadable:  # Checks across tables would only report what the missing one holds.
         findings.stop_if_any()
+    findings.warnings[:0] = _overlooked(folder, paths)
     return tables
 
 
@@ -115,21 +118,18 @@ def _read_network(
     return networks, coordinates
 
 
-def _overlooked(folder: Path) -> list[str]:
+def _overlooked(folder: Path, tables: list[Path]) -> list[str]:
     """Warnings for files and folders that look meant for the study but lie where it does not read."""
     network = [schema.name for schema in _NETWORK_TABLES]
     meant = {"study": FILE, "feeders": "feeders.csv", "outages": "outages/", "network": "network/"}
     meant |= {name: f"network/{name}.csv" for name in network}
+    read = [*tables, *(folder / name for name in (FILE, "outages", "network"))]
     warnings = []
     for path in sorted([*folder.glob("*"), *folder.glob("network/*")]):
         name = path.relative_to(folder).as_posix()
-        stem = path.stem.casefold()
         if path.name.startswith((".", "~$")) or path.suffix.casefold() in (".md", ".bak"):
             continue
-        if path.parent == folder:
-            is_read = stem == "feeders" or any(_same(path, folder / n) for n in (FILE, "outages", "network"))
-        else:
-            is_read = stem in network
+        is_read = any(_same(path, other) for other in read)
         if not is_read and (path.parent != folder or suggestion(path.name.split(".")[0], meant)):
             warnings.append(f"{name} is not read. A study holds {some(meant.values())}.")
     return warnings

@@ -6,6 +6,7 @@ from model.lumped import LumpedSet
 from tasks.problems import Problem
 from tasks.settings.planning import PlanSettings
 from tasks.study.findings import Findings
+from tasks.study.plausibility import set_doubts
 from tasks.study.schemas import SETS
 from tasks.tables import read_table
 
@@ -25,4 +26,5 @@ def read_sets(path: Path) -> tuple[list[LumpedSet], list[str]]:
     frame["max_reclosers"] = frame["max_reclosers"].fillna(usual_room.clip(lower=0))
     whole = dict.fromkeys(["feeders", "customers", "max_reclosers", "existing_reclosers"], "int64")
     rows = frame.astype(whole).drop(columns="row").rename(columns={"set": "id"}).to_dict("records")
-    return [LumpedSet(**{str(key): value for key, value in row.items()}) for row in rows], findings.warnings
+    sets = [LumpedSet(**{str(key): value for key, value in row.items()}) for row in rows]
+    return sets, findings.warnings + set_doubts(sets)

@@ -224,3 +224,36 @@ def test_row_order_and_direction_change_nothing(seed):
         assert found.rate @ getattr(found, column) == pytest.approx(
             given_faults.rate @ getattr(given_faults, column)
         )
+
+
+def _with_column(table, name, value):
+    header, *rows = table.split()
+    return " ".join([f"{header},{name}", *(f"{row},{value}" for row in rows)])
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        ({"sections": _with_column(SECTIONS, "failure_rate", 0)}, "not an unknown rate: A, B."),
+        ({"sections": _with_column(SECTIONS, "repair_hours", 0)}, "blank if unknown: A, B."),
+        ({"sections": _with_column(SECTIONS, "repair_hours", 240)}, "100 hours; check its unit: A, B."),
+        ({"feeders": "feeder,failure_rate B,0"}, "not an unknown rate: B."),
+        ({"feeders": "feeder,rho B,85"}, "not a percentage: B."),
+        ({"feeders": "feeder,customers,main_length_km a,60,6"}, "separate feeders: A and a."),
+        ({"feeders": "feeder,customers,main_length_km 7,1,1 007,1,1 70,1,1"}, "separate feeders: 007 and 7."),
+        ({"feeders": "feeder,tie_to A,outside", "ties": "node_a,automatic r,no"}, "count as such: A."),
+    ],
+)
+def test_likely_slips_are_warned_of(tmp_path, tables, expected):
+    write_study(tmp_path, **{"sections": SECTIONS, "loads": LOADS} | tables)
+    (warning,) = read_study(tmp_path).warnings
+    assert warning.endswith(expected)
+
+
+@pytest.mark.parametrize(("name", "read"), [("ties.csv.csv", True), ("ties.dbf", False), ("ties", False)])
+def test_a_table_is_called_unread_exactly_when_it_is(tmp_path, name, read):
+    write_study(tmp_path, sections=SECTIONS, loads=LOADS)
+    (tmp_path / "network" / name).write_text("node_a,node_b\nr,u\n", encoding="utf-8")
+    study = read_study(tmp_path)
+    assert study.feeders[0].tied == read
+    assert any(f"{name} is not read" in warning for warning in study.warnings) != read
