@@ -127,6 +127,11 @@ def _placed_ties(ties: Table, topology: Topology, feeding: Ints, findings: Findi
         at_b=_locate(ties, "node_b", topology, feeding, findings),
         automatic=ties.frame["automatic"].fillna(True),
     ).sort_values(["node_a", "node_b"])
+    if unsaid := int(ties.frame["automatic"].isna().sum()):
+        findings.warnings.append(
+            f"{ties.file}: {unsaid:,} tie(s) have no yes or no under automatic, and count as automatic. "
+            "Write no for those that a crew must close, or the plan will promise too much."
+        )
     ties_of = defaultdict(list)
     within: list[int] = []
     between_sources: list[int] = []

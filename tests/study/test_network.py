@@ -141,6 +141,7 @@ def test_what_a_tie_does_for_a_recloser(tmp_path, ties, interruptions, sets):
     assert result.feeders["A"].saifi_main == pytest.approx(interruptions / 60)
     assert [each.id for each in read_study(tmp_path).sets] == sets
     assert any("two points of one feeder" in warning for warning in result.warnings) == ties.endswith("r,s")
+    assert any("count as automatic" in warning for warning in result.warnings) == ("automatic" not in ties)
 
 
 def test_candidates_and_the_limit_count_existing_reclosers(tmp_path):
