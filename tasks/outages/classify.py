@@ -72,6 +72,7 @@ def classify(events: pd.DataFrame, feeder: Ints, plant: Plant, settings: RateSet
     warnings = _warnings(
         events, feeder, section, rule, (omitted == list(NOT_IN_RATES).index("no_length")), line, plant
     )
+    warnings += _transformer_warnings(feeder, (omitted < 0) & (line == 1), part, plant)
     return Classes(feeder, section, part, rule, line, omitted, km, warnings)
 
 
@@ -121,6 +122,19 @@ def _by_share(events: pd.DataFrame, feeder: Ints, plant: Plant, settings: RateSe
     return np.where(known, np.where(customers >= least[feeder] - 1e-9, Part.MAIN, Part.LATERAL), Part.UNKNOWN)
 
 
+def _transformer_warnings(feeder: Ints, in_lateral_rate: Flags, part: Ints, plant: Plant) -> list[str]:
+    """An imported network has its transformers but no failure rates for them."""
+    has_network = np.array([each.network is not None for each in plant.feeders])
+    count = has_network[feeder[in_lateral_rate & (part == Part.TRANSFORMER)]].sum()
+    if count < max(3, 0.1 * in_lateral_rate.sum()):
+        return []
+    return [
+        f"{count:,} of the {in_lateral_rate.sum():,} faults in the lateral rates are transformer outages. Each is "
+        "then taken to interrupt a whole lateral, which overstates SAIFI and SAIDI. Give the loads a "
+        "transformer_failure_rate and transformer_repair_hours in loads.csv."
+    ]
+
+
 def _warnings(
     events: pd.DataFrame, feeder: Ints, section: Ints, rule: Ints, no_length: Flags, line: Ints, plant: Plant
 ) -> list[str]:
@@ -133,6 +147,14 @@ def _warnings(
             f"{assumed.sum():,} event(s) are assumed to be main-line faults: no section, device or customer count "
             "decides. If the logs hold only such faults, set all_main_line = true under [rates]; if not, the "
             "main-line rates are too high."
+        )
+    by_device = (rule == list(RULES).index("device")) & (line == 0)
+    small = by_device & (events["customers"].to_numpy() < 0.05 * plant.customers[feeder])
+    if small.sum() >= max(5, 0.25 * by_device.sum()):
+        warnings.append(
+            f"{small.sum():,} event(s) count as main-line faults by their device, though they interrupt under 5% of "
+            f"their feeder: {some(events.loc[small, 'device'].dropna().unique())}. If these protect laterals, the "
+            "main-line rates are too high: list them in lateral.device under [outages]."
         )
     has_network = np.array([each.network is not None for each in plant.feeders])[feeder]
     if (lost := has_network & (section < 0) & events["section"].notna().to_numpy()).any():

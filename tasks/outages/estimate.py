@@ -21,6 +21,7 @@ from tasks.outages.summary import Period, Summary, UnknownFeeder
 from tasks.outages.unknown import listed, unknown_feeders
 from tasks.outages.vocabulary import Part
 from tasks.problems import InputError, Problem, some
+from tasks.settings.reading import RateSettings
 from tasks.study.study import Study
 from tasks.tables.threads import at_once
 
@@ -84,7 +85,14 @@ def estimate_rates(study: Study) -> RateEstimate:
         raise InputError([Problem(cause, "study.toml", remedy="Correct start, end or gaps.")])
     history.set_aside_events(~inside, "outside_period", "By start, end or gaps under [rates].")
     unknown = _set_aside_unknown(history, feeder, inside, known, warnings)
-    warnings += _period_warnings(observation)
+    if settings.end and (
+        newer := (history.events["day"] > np.datetime64(settings.end).astype(np.int64)).sum()
+    ):
+        warnings.append(
+            f"{newer:,} event(s) are left out because they lie after end = {settings.end} under [rates]. If a "
+            "newer export has arrived, move end."
+        )
+    warnings += _period_warnings(observation) + _edge_warnings(observation, history.logged_days, settings)
 
     kept = inside & (feeder >= 0)
     events = history.events if kept.all() else history.events[kept].reset_index(drop=True)
@@ -189,6 +197,23 @@ def _period_warnings(observation: Observation) -> list[str]:
             f"The logs cover only {len(observation.days)} day(s). Faults come in seasons, so rates from part of "
             "a year can be far off. If the logs cover more, set start and end under [rates]."
         )
+    return warnings
+
+
+def _edge_warnings(observation: Observation, logged: Ints, settings: RateSettings) -> list[str]:
+    """In a log with few rows, an export of part of a year looks like a whole year with a quiet end."""
+    days, warnings = observation.days, []
+    for setting, which, row, edge, quiet in (
+        ("start", "first", logged[0], days[0], (days < logged[0]).sum()),
+        ("end", "last", logged[-1], days[-1], (days > logged[-1]).sum()),
+    ):
+        if getattr(settings, setting) is None and quiet > max(31, 0.05 * len(days)):
+            of_row, of_period = np.array([row, edge], "datetime64[D]")
+            warnings.append(
+                f"The logs' {which} row is of {of_row}, and the period is taken to {setting} on {of_period}. If "
+                f"they do not cover those {quiet} days, the rates are {quiet / len(days):.0%} too low. Set "
+                f"{setting} under [rates] to the {which} day that they cover."
+            )
     return warnings
 
 

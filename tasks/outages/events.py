@@ -8,11 +8,33 @@ import pandas as pd
 from model.arrays import Flags, Floats, Ints
 from model.major_events import major_event_days
 from model.observation import year_of
+from tasks.outages.vocabulary import Nature
 from tasks.tables.threads import at_once
 from tasks.tables.times import DAY
 
 # Event numbers start again, often each year. A row this long after the last restoration is a new event.
 SAME_EVENT_SECONDS = 7 * DAY
+
+
+def natures(rows: pd.DataFrame, used: Flags) -> np.ndarray:
+    """Many exports give the cause on one step only. Steps with none are what the event's others all are."""
+    nature, described = rows["nature"].to_numpy(), rows["described"].to_numpy()
+    number = rows["event_code"].to_numpy()
+    numbered = used & (number >= 0) & rows["instant"].notna().to_numpy()
+    silent = numbered & ~described & (nature == Nature.FAULT)
+    if not silent.any():
+        return nature
+    no_fault = numbered & described & ((nature == Nature.PLANNED) | (nature == Nature.LOSS_OF_SUPPLY))
+    mixed = np.intersect1d(number[no_fault], number[silent])
+    if not len(mixed):
+        return nature
+    index, opens = _in_event_order(rows, numbered & np.isin(number, mixed))
+    said = pd.Series(nature[index]).where(described[index]).groupby(np.cumsum(opens))
+    agreed = said.transform("min").where(said.transform("nunique") == 1)
+    inherits = silent[index] & agreed.isin([Nature.PLANNED, Nature.LOSS_OF_SUPPLY]).to_numpy()
+    nature = nature.copy()
+    nature[index[inherits]] = agreed[inherits]
+    return nature
 
 
 def gather_events(rows: pd.DataFrame, used: Flags, count_reinterruptions: bool) -> tuple[pd.DataFrame, Ints]:
@@ -123,7 +145,12 @@ def _in_event_order(rows: pd.DataFrame, used: Flags) -> tuple[Ints, Flags]:
     end = np.minimum(start + np.fmax(column("minutes"), 0) * 60, 9e9).astype(np.int64)
     restored = np.roll(np.maximum.accumulate(end + lift) - lift, 1)
     # Without a number, the rows of a feeder that begin at the same time of day are one event.
-    apart = _changes(start) | ~column("has_clock")
+    together = np.flatnonzero(opens[several] | _changes(start))
+    apart = ~column("has_clock")
+    if len(together):
+        # So is a row that begins at the very moment at which those end.
+        ended = np.maximum.reduceat(start + np.rint(np.fmax(column("minutes"), 0) * 60), together)
+        apart[together] |= start[together] != np.roll(ended, 1)
     opens[several] |= np.where(column("event_code") >= 0, start - restored > SAME_EVENT_SECONDS, apart)
     index[several] = steps
     return index, opens

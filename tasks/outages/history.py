@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from model.arrays import Flags, Ints
 from tasks.outages import doubts
-from tasks.outages.events import gather_events
+from tasks.outages.events import gather_events, natures
 from tasks.outages.ledger import Ledger
 from tasks.outages.log import Log, patterns_for, read_log, settings_for
 from tasks.outages.overlap import settle_overlaps
@@ -62,8 +62,9 @@ def read_history(
     repeated = (rows["repeats"].to_numpy() > 0) & ~troubled
     ledger.set_aside(repeated, "duplicate", "See row " + rows["repeats"][repeated].astype("str") + ".")
     warnings += settle_overlaps(ledger, settings.export_order == "dates")
-    ledger.set_aside(rows["nature"].to_numpy() == Nature.PLANNED, "planned", rows["cause"])
-    ledger.set_aside(rows["nature"].to_numpy() == Nature.LOSS_OF_SUPPLY, "loss_of_supply", rows["cause"])
+    nature = natures(rows, ledger.used)
+    ledger.set_aside(nature == Nature.PLANNED, "planned", rows["cause"])
+    ledger.set_aside(nature == Nature.LOSS_OF_SUPPLY, "loss_of_supply", rows["cause"])
     # Where there is no end time, customer-minutes still give the mean duration.
     minutes = rows["minutes"]
     if minutes.hasnans:
@@ -137,14 +138,15 @@ def _joined(logs: list[Log], settings: OutageSettings, feeders: Sequence[str]) -
 
 
 def _event_codes(numbers: pd.Series) -> Ints:
-    """An export that has been through a spreadsheet has 42 or 42.0 where the others have 0042."""
+    """An export that has been through a spreadsheet has 42 or 42.0 where the others have 0042. 0 is no number."""
     with suppress(pa.ArrowInvalid):  # plain numbers, the usual case, are much quicker as such
         texts = pa.array(numbers, TEXT)
         if pc.all(pc.ascii_is_decimal(texts)).as_py():
             values = texts.cast(pa.int64()).fill_null(-1).to_numpy()
             if values.max() < 1 << 40:
-                return values
-    return pd.factorize(numbers.str.lower().str.lstrip("0").str.removesuffix(".0"))[0]
+                return np.where(values == 0, -1, values)
+    plain = numbers.str.lower().str.lstrip("0").str.removesuffix(".0")
+    return pd.factorize(plain.mask(plain == ""))[0]
 
 
 def _feeder_names(spellings: list[str], renames: Mapping[str, str], feeders: Sequence[str]) -> list[str]:

@@ -12,8 +12,10 @@ import pyarrow as pa
 
 from model.arrays import Flags, Floats, Ints
 from tasks.outages import vocabulary
-from tasks.outages.clock import Timing, timing
+from tasks.outages.clock import timing
+from tasks.outages.durations import row_customer_minutes, row_minutes, time_warnings
 from tasks.outages.ledger import entries
+from tasks.outages.unmarked import unmarked_warnings
 from tasks.outages.vocabulary import Nature, Part
 from tasks.problems import Problem
 from tasks.settings.reading import LogSettings, OutageSettings
@@ -79,10 +81,10 @@ def read_log(path: Path, file: str, schema: Schema, settings: LogSettings, hits:
         partial(vocabulary.parts_by_device, frame["device"]),
         partial(vocabulary.parts_by_equipment, frame["equipment"]),
     )
-    warnings = [*reading.warnings, *_time_warnings(conversion)]
-    minutes = _minutes(frame, times, conversion, warnings)
-    customers, given = frame["customers"].to_numpy(), frame["customer_minutes"].to_numpy()
-    faults = _faults(reading, conversion, settings, minutes, customers)
+    warnings = [*reading.warnings, *time_warnings(frame, conversion)]
+    minutes = row_minutes(frame, times, conversion, warnings)
+    faults = _faults(reading, conversion, settings, minutes, frame["customers"].to_numpy())
+    flag = frame["planned"].fillna(~frame["unplanned"])
     found: dict[str, Any] = {
         **{
             name: frame[name]
@@ -92,8 +94,9 @@ def read_log(path: Path, file: str, schema: Schema, settings: LogSettings, hits:
         "offset": times.offset,
         "has_clock": has_clock,
         "minutes": np.where(minutes < 0, np.nan, minutes),
-        "customer_minutes": np.where(np.isnan(given), customers * minutes, given),
-        "nature": _natures(frame, by_words, reading, settings, hits),
+        "customer_minutes": row_customer_minutes(frame, minutes, file, warnings),
+        "nature": _natures(flag, by_words, reading, settings, hits),
+        "described": flag.notna() | frame["cause"].notna(),
         "filtered": reading.filtered(hits),
         "trouble": _trouble(faults, len(frame)),
         "repeats": repeats,
@@ -118,6 +121,7 @@ def read_log(path: Path, file: str, schema: Schema, settings: LogSettings, hits:
     ]
     nature = rows["nature"].to_numpy()
     matter = ~rows["filtered"].to_numpy() & (nature != Nature.PLANNED) & (nature != Nature.LOSS_OF_SUPPLY)
+    warnings += unmarked_warnings(reading, settings, matter, flag.notna().to_numpy())
     examples = [problem for fault in faults for problem in fault.problems(reading.grid, matter, _EXAMPLES)]
     return Log(
         file,
@@ -129,52 +133,9 @@ def read_log(path: Path, file: str, schema: Schema, settings: LogSettings, hits:
     )
 
 
-def _minutes(frame: pd.DataFrame, times: Timing, conversion: Conversion, warnings: list[str]) -> Floats:
-    """Each row's duration: from its start and end, or else as stated."""
-    file, stated = conversion.grid.file, frame["duration_minutes"].to_numpy()
-    elapsed = np.full(len(frame), np.nan) if conversion.dates_only else times.elapsed
-    if "duration_minutes" not in conversion.chosen:
-        return elapsed
-    # A stated duration that is just an hour off knows of a clock change that the times do not show.
-    clock_change = (np.abs(np.abs(stated - elapsed) - 60) <= 1) & np.isnan(times.offset)
-    minutes = np.where(np.isnan(elapsed) | clock_change, stated, elapsed)
-    differing = ~clock_change & (np.abs(stated - elapsed) > 6 + 0.05 * elapsed)
-    if differing.sum() > 0.1 * len(frame):
-        warnings.append(
-            f"{file}: in {differing.sum():,} rows the duration differs from the time between start and end, "
-            f"which is used (first in row {frame['row'].to_numpy()[differing][0]})."
-        )
-    source = conversion.chosen.get("duration_minutes")
-    if source and source.name.vague and np.isnan(elapsed).all() and np.isnan(stated).all():
-        header = conversion.grid.columns[source.at[0]].header
-        warnings.append(
-            f"{file}: the column {header!r} is not read, since its unit is unknown. "
-            f'Set columns.duration_minutes or columns.duration_hours = "{header}" under [outages].'
-        )
-    return minutes
-
-
-def _time_warnings(conversion: Conversion) -> list[str]:
-    file, warnings = conversion.grid.file, []
-    if "end" in conversion.clocks_only:
-        header = conversion.grid.columns[conversion.chosen["end"].at[0]].header
-        if "restoration" in fold(header):
-            warnings.append(
-                f"{file}: {header!r} is read as the time of day at which an outage ended. If it is how long "
-                f'the outage lasted, set columns.duration_minutes = "{header}" under [outages].'
-            )
-    if "start" in conversion.dates_only:
-        warnings.append(
-            f"{file} gives the day but not the time at which an outage began. If a column has the time, set "
-            'columns.start = ["date header", "time header"] under [outages].'
-        )
-    return warnings
-
-
 def _natures(
-    frame: pd.DataFrame, by_words: Ints, reading: Reading, settings: LogSettings, hits: dict[str, bool]
+    flag: pd.Series, by_words: Ints, reading: Reading, settings: LogSettings, hits: dict[str, bool]
 ) -> np.ndarray:
-    flag = frame["planned"].fillna(~frame["unplanned"])
     if settings.planned is None:
         planned = np.where(flag.isna(), by_words == Nature.PLANNED, flag.to_numpy(bool, na_value=False))
     else:
@@ -184,7 +145,7 @@ def _natures(
     supply = by_words == Nature.LOSS_OF_SUPPLY
     if settings.loss_of_supply is not None:
         supply = reading.rule("loss_of_supply", settings.loss_of_supply, hits)
-    nature = np.zeros(len(frame), np.int8)
+    nature = np.zeros(len(flag), np.int8)
     nature[by_words == Nature.MOMENTARY] = Nature.MOMENTARY
     nature[supply] = Nature.LOSS_OF_SUPPLY
     nature[planned] = Nature.PLANNED

@@ -8,6 +8,7 @@ import pandas as pd
 from model.arrays import Flags, Ints
 from tasks.outages.events import SAME_EVENT_SECONDS
 from tasks.outages.ledger import Ledger
+from tasks.outages.vocabulary import Nature
 from tasks.tables.times import DAY
 
 _CLOSE_SECONDS = 3600
@@ -42,6 +43,7 @@ def settle_overlaps(ledger: Ledger, by_dates: bool) -> list[str]:
         match = _same_event(earlier, later)
         unmatched = ledger.used[later.index] & ~np.isin(np.arange(len(later)), match)
         warnings += _lookalikes(earlier[match < 0], later[unmatched], file)
+        warnings += _withdrawn(earlier, later, match >= 0, file)
         replaced, winners = earlier[match >= 0], later.iloc[match[match >= 0]]
         detail = pd.Series(f"See {file}, row " + winners["row"].astype("str").array, replaced.index) + "."
         same = np.isin(_fingerprints(replaced), _fingerprints(later))
@@ -100,6 +102,20 @@ def _nearest(
         tolerance=within + 0.5,  # type: ignore[arg-type]
     )
     return np.array(found["position"].fillna(-1), np.int64)
+
+
+def _withdrawn(earlier: pd.DataFrame, later: pd.DataFrame, matched: Flags, file: str) -> list[str]:
+    """What a second export of the same days lacks may have been deleted, or only filtered out of it."""
+    within = earlier["instant"].between(later["instant"].min(), later["instant"].max())
+    faults = (earlier["nature"] == Nature.FAULT) & ~earlier["filtered"]
+    lacking = earlier[within & faults & ~matched]
+    if lacking.empty or matched.sum() <= len(lacking):
+        return []
+    return [
+        f"{file} repeats most rows that other logs have for its days, but lacks {len(lacking):,}, which still "
+        f"count (first: {lacking['file'].iloc[0]}, row {lacking['row'].iloc[0]}). If they were withdrawn, remove "
+        "them or the older export."
+    ]
 
 
 def _lookalikes(earlier: pd.DataFrame, later: pd.DataFrame, file: str) -> list[str]:

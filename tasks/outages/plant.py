@@ -118,7 +118,10 @@ class Plant:
             wanted, ids = texts.take(events), self._section_ids[first:last]
             at = pc.index_in(wanted, ids)
             if at.null_count:
-                at = pc.coalesce(at, pc.index_in(pc.utf8_lower(wanted), pc.utf8_lower(ids)))
+                wanted, ids = pc.utf8_lower(wanted), pc.utf8_lower(ids)
+                at = pc.coalesce(at, pc.index_in(wanted, ids))
+                if pc.any(pc.starts_with(wanted, "line.")).as_py():  # OpenDSS's name for an imported section
+                    at = pc.coalesce(at, pc.index_in(pc.replace_substring_regex(wanted, r"^line\.", ""), ids))
             found[events] = pc.add(at, int(first)).fill_null(-1).to_numpy()
 
         blocks = enumerate(np.split(named, ends[:-1]))

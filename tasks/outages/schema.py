@@ -74,13 +74,14 @@ OUTAGES = Schema(
         Column(
             "event",
             "id",
-            aliases=_phrases("event|outage|incident|interruption", _ID),
+            aliases=_phrases("|oms", "event|outage|incident|interruption", _ID),
             vague_aliases=(
                 *_phrases("ticket|job|order|case", f"|{_ID}"),
                 "outage",
                 "outages",
                 "incident",
                 "id",
+                *_phrases("oms", f"event|{_ID}"),
             ),
         ),
         Column(
@@ -114,8 +115,8 @@ OUTAGES = Schema(
             "cause",
             "text",
             aliases=(
-                *_phrases(f"{_OF}|primary|sub", "cause", "|code|description|desc|category|type"),
-                *_phrases("outage|event|interruption", "type|category|class"),
+                *_phrases(f"{_OF}|primary|sub", "cause", "|code|description|desc|category|type|group|name"),
+                *_phrases("outage|event|interruption", "type|category|class|classification"),
                 *("reason", "type", "category"),
             ),
         ),

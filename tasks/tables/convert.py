@@ -226,7 +226,7 @@ class Conversion:
         if column.kind == "minutes":
             if source.name.vague:  # a bare "Duration" has no unit, unless it is written as 1:30
                 values, bad = np.full(len(values), np.nan), np.zeros(len(values), bool)
-            clock = clock_minutes(own.cells)
+            clock = clock_minutes(own.cells, as_typed=self.grid.separator is not None)
             values, bad = np.where(np.isnan(clock), values, clock), bad & np.isnan(clock)
         return values, bad
 
@@ -287,8 +287,8 @@ class Conversion:
             day = np.where(np.isnan(clock), np.nan, earlier[0] + (clock < earlier[1]))
             self.clocks_only.update([column.name] if clocks else [])
         if dates and not whole and not clocks:
-            # Midnight is meant, if it is written out or the rows are few, and other columns have times.
-            meant = len(day) <= 3 or self._cells(dates[0]).matches(":").any()
+            # Databases write dates with 00:00. It is meant only if the dates are few and other columns have times.
+            meant = np.isfinite(day).sum() <= 3
             if not (meant and any(each.has_clocks for each in moments.values())):
                 self.dates_only.add(column.name)
         remedy = "Write it like 2024-03-15 14:30."

@@ -95,8 +95,9 @@ def _with_units(column: Column, stem: str) -> dict[str, Name]:
 def meaning(header: str, schema: Schema) -> Name | None:
     """The column that a header names, also with a note in brackets that is no unit: `Start (local)`."""
     names = _names(schema)
-    if exact := names.get(fold(header)) or names.get(fold(header.replace("/", " "))):
-        return exact
+    for spelling in (header.replace("#", "number"), header, header.replace("/", " ")):
+        if exact := names.get(fold(spelling)):
+            return exact
     clock = names.get(re.sub("(local|utc|gmt)$", "", fold(header)))
     if clock and clock.column.kind == "time":
         return clock

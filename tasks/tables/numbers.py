@@ -123,13 +123,25 @@ def decimal_mark(column: Numbers, columns: Sequence[Numbers], separator: str | N
     return None
 
 
-def clock_minutes(cells: Cells) -> Floats:
-    """Durations written as 1:30 or 1:30:00, in minutes; NaN for other cells."""
+def clock_minutes(cells: Cells, *, as_typed: bool) -> Floats:
+    """Durations written as 1:30 or 1:30:00, in minutes; NaN for other cells.
+
+    Hours come first, unless the header says mm:ss or d:hh:mm. That holds only for cells `as_typed`: the
+    durations that a workbook or Parquet file stores arrive as h:mm:ss, however they were shown.
+    """
     if not cells.holds(":"):
         return np.full(len(cells.text), np.nan)
+    header = cells.header.casefold()
+    two = (1, 1 / 60) if re.search(r"(?<![:a-z])(mm?|min):(ss?|sec)\b", header) else (60, 1)
+    three = (1440, 60, 1) if as_typed and re.search(r"\bd+:h+:m+\b(?!:)", header) else (60, 1, 1 / 60)
+
+    def minutes(word: str) -> float:
+        found = re.fullmatch(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", word)
+        if not found:
+            return np.nan
+        days, *parts = found.groups()
+        sizes = two if parts[-1] is None else three
+        return float(days or 0) * 1440 + sum(float(n) * size for n, size in zip(parts, sizes, strict=False))
+
     words, codes = distinct(cells.text)
-    found = [re.fullmatch(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", w) for w in words]
-    minutes = [
-        np.dot([float(n or 0) for n in f.groups()], (1440, 60, 1, 1 / 60)) if f else np.nan for f in found
-    ]
-    return np.array([*minutes, np.nan])[codes]
+    return np.array([*map(minutes, words), np.nan])[codes]

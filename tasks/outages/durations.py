@@ -1,0 +1,85 @@
+"""How long a log's rows lasted, where its times, durations and customer-minutes may disagree."""
+
+import numpy as np
+import pandas as pd
+
+from model.arrays import Floats
+from tasks.outages.clock import Timing, seconds
+from tasks.tables.convert import Conversion
+from tasks.tables.headers import fold
+from tasks.tables.times import DAY
+
+_FEWEST_HOURS = 9  # chance puts this many different hours of the day all into one half once in 6,000 logs
+
+
+def row_minutes(frame: pd.DataFrame, times: Timing, conversion: Conversion, warnings: list[str]) -> Floats:
+    """Each row's duration: from its start and end, or else as stated."""
+    file, stated = conversion.grid.file, frame["duration_minutes"].to_numpy()
+    elapsed = np.full(len(frame), np.nan) if conversion.dates_only else times.elapsed
+    if "duration_minutes" not in conversion.chosen:
+        return elapsed
+    if "end" in conversion.clocks_only:  # only the duration shows how many days later that was
+        elapsed = elapsed + np.fmax(np.rint((stated - elapsed) / 1440), 0) * 1440
+    # A stated duration that is just an hour off knows of a clock change that the times do not show.
+    clock_change = (np.abs(np.abs(stated - elapsed) - 60) <= 1) & np.isnan(times.offset)
+    minutes = np.where(np.isnan(elapsed) | clock_change, stated, elapsed)
+    differing = ~clock_change & (np.abs(stated - elapsed) > 6 + 0.05 * elapsed)
+    if differing.sum() > 0.1 * len(frame):
+        warnings.append(
+            f"{file}: in {differing.sum():,} rows the duration differs from the time between start and end, "
+            f"which is used (first in row {frame['row'].to_numpy()[differing][0]})."
+        )
+    source = conversion.chosen.get("duration_minutes")
+    if source and source.name.vague and np.isnan(elapsed).all() and np.isnan(stated).all():
+        header = conversion.grid.columns[source.at[0]].header
+        warnings.append(
+            f"{file}: the column {header!r} is not read, since its unit is unknown. "
+            f'Set columns.duration_minutes or columns.duration_hours = "{header}" under [outages].'
+        )
+    return minutes
+
+
+def time_warnings(frame: pd.DataFrame, conversion: Conversion) -> list[str]:
+    file, warnings = conversion.grid.file, []
+    if "end" in conversion.clocks_only:
+        header = conversion.grid.columns[conversion.chosen["end"].at[0]].header
+        if "restoration" in fold(header):
+            warnings.append(
+                f"{file}: {header!r} is read as the time of day at which an outage ended. If it is how long "
+                f'the outage lasted, set columns.duration_minutes = "{header}" under [outages].'
+            )
+    start = seconds(frame["start"].iloc[:1000])
+    hours = np.unique(start[~np.isnan(start)] % DAY // 3600)
+    if len(hours) >= _FEWEST_HOURS and hours[0] >= 1 and hours[-1] <= 12:
+        warnings.append(
+            f"{file}: no outage begins between 13:00 and 01:00. If its times have lost their AM and PM, the "
+            "durations are wrong: export it again with them, or with a 24-hour clock."
+        )
+    if conversion.dates_only == {"end"} and "duration_minutes" not in conversion.chosen:
+        warnings.append(
+            f"{file} gives the day but not the time at which an outage ended. If a column has the time, set "
+            'columns.end = ["date header", "time header"] under [outages].'
+        )
+    if "start" in conversion.dates_only:
+        warnings.append(
+            f"{file} gives the day but not the time at which an outage began. If a column has the time, set "
+            'columns.start = ["date header", "time header"] under [outages].'
+        )
+    return warnings
+
+
+def row_customer_minutes(frame: pd.DataFrame, minutes: Floats, file: str, warnings: list[str]) -> Floats:
+    """The log's own, or else customers times duration."""
+    customers, given = frame["customers"].to_numpy(), frame["customer_minutes"].to_numpy()
+    product = customers * minutes
+    if np.isnan(given).all():
+        return product
+    # A restoration in steps makes them less than the product, but hardly 30 times less, and never more.
+    far = (minutes > 5) & ((given * 30 < product) | (given > 2 * product))
+    if far.sum() > 0.1 * len(frame):
+        warnings.append(
+            f"{file}: in {far.sum():,} rows the customer-minutes, which are used, are far from customers times "
+            f"duration (first in row {frame['row'].to_numpy()[far][0]}). If the column has another unit, name it "
+            "in columns.customer_hours or columns.customer_minutes under [outages]; if it is wrong, in ignore_columns."
+        )
+    return np.where(np.isnan(given), product, given)
