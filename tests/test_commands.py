@@ -49,6 +49,15 @@ def test_evaluate(rbts, command):
     assert re.search(r"Whole system +18,289 +0\.3984 ", command("evaluate", rbts).out)
 
 
+def test_evaluate_says_what_the_sites_gain(rbts, command):
+    # The breaker's 0.75 km no longer interrupts 232 customers, nor the other 2.1 km the first 420.
+    assert (
+        f"they avoid {0.065 * (0.75 * 232 + 2.1 * 420):.1f} customer"
+        in command("evaluate", rbts, "--at", "B2-4").out
+    )
+    assert "B6-51 is no candidate" in command("evaluate", rbts, "--at", "B6-51").err
+
+
 def test_evaluate_refuses_unknown_and_taken_sections(rbts, command):
     answer = command("evaluate", rbts, "--at", "b2-4", "--at", "B2-1")
     assert (answer.code, answer.out) == (2, "")

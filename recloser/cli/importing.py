@@ -76,7 +76,7 @@ def opendss(
     _show(result)
     show_warnings(result.warnings)
     done = f"Wrote {', '.join(result.written)}." if result.written else "The study holds all this already."
-    say(f'\n{done} Next: recloser plan "{to}"')
+    say(f'\n{done} Next: put any outage exports in its outages folder, and run recloser plan "{to}"')
 
 
 def _show(result: "Imported") -> None:

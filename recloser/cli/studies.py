@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-import recloser
 from recloser.cli.output import (
     DEFAULT_STUDY,
     JsonOption,
@@ -29,8 +28,12 @@ def evaluate(
     json: JsonOption = False,
 ) -> None:
     """Give the indices if reclosers stood on sections of your choice, or as things are."""
+    from tasks.planning.rated import read_rated
+    from tasks.planning.what_if import evaluate_sites, system_today
+
     with working("Evaluating"):
-        result = recloser.evaluate(study, at or ())
+        rated = read_rated(study)[0]
+        result = evaluate_sites(rated, at or ())
     show_warnings(result.warnings)
     if json:
         show_json(asdict(result))
@@ -51,6 +54,13 @@ def evaluate(
             for name, indices in [*result.feeders.items(), ("Whole system", result.system)]
         ),
     )
+    if at:
+        today, then = system_today(rated), result.system
+        say(
+            f"These are the indices with reclosers on {', '.join(at)}. Without them the system has SAIFI "
+            f"{today.saifi:.4f} and SAIDI {today.saidi_minutes:,.1f} minutes, so they avoid "
+            f"{(today.saifi - then.saifi) * then.customers:,.1f} customer interruptions a year."
+        )
 
 
 def check(study: StudyArgument = DEFAULT_STUDY, json: JsonOption = False) -> None:

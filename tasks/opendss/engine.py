@@ -6,6 +6,7 @@ library (a user model), and the circuit is never solved.
 """
 
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -68,7 +69,7 @@ def new_engine() -> Engine:
     try:
         import opendssdirect
     except ImportError:
-        remedy = 'Install it from the Recloser Planner folder with: pip install ".[opendss]"'
+        remedy = f'Install it with: "{sys.executable}" -m pip install opendssdirect.py'
         raise InputError(
             [Problem("Importing needs the OpenDSS engine, an optional extra.", remedy=remedy)]
         ) from None

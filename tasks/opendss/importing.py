@@ -1,6 +1,5 @@
 """Adding an OpenDSS model's feeders to a study."""
 
-import json
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -87,7 +86,7 @@ def import_model(
             elif path:
                 shutil.copyfile(path, stage / "network" / path.name)
         if not (study / FILE).exists():
-            (stage / FILE).write_text(_first_settings(model, prefix, paths, study, notes), encoding="utf-8")
+            (stage / FILE).write_text(_first_settings(model, paths, study, notes), encoding="utf-8")
             changes[stage / FILE] = None
         checked = _checked(stage, study, model, names, notes)
         copies = publish(stage, study, changes)
@@ -132,23 +131,21 @@ def _not_asked(present: list[str], changed: list[str]) -> Problem:
     )
 
 
-def _first_settings(
-    model: ModelTables, name: str, paths: dict[str, Path | None], study: Path, notes: Notes
-) -> str:
+def _first_settings(model: ModelTables, paths: dict[str, Path | None], study: Path, notes: Notes) -> str:
     defaults = Settings()
     reclosers, reliability = defaults.plan.max_reclosers_per_feeder, defaults.reliability
     if any(paths.values()) or find_table(study, "feeders"):  # It has run on the defaults, and still must.
         reclosers, about = defaults.plan.reclosers, ""
     else:
-        quoted = json.dumps(name, ensure_ascii=False).replace("\x7f", "")
-        about = f'[study]\nname = {quoted}\nunits = "{"mi" if model.imperial else "km"}"\n\n'
+        about = f'[study]\nunits = "{"mi" if model.imperial else "km"}"  # Of the report: "mi" or "km".\n\n'
     notes.assumed.add(
         f"{FILE} is new, with a budget of {reclosers} reclosers and {reliability.failure_rate:g} faults per km "
         "and year. Put your own figures there."
     )
     return (
         f"{about}[plan]\n"
-        f"reclosers = {reclosers}  # How many the budget buys.\n\n"
+        f"reclosers = {reclosers}  # How many the budget buys.\n"
+        f"target_saifi = {defaults.plan.target_saifi:g}  # Put your own target here.\n\n"
         "[reliability]\n"
         f"failure_rate = {reliability.failure_rate:g}  # Faults per km and year, where outage logs give none.\n"
         f"repair_hours = {reliability.repair_hours:g}\n"

@@ -102,8 +102,27 @@ def merged(
         inherited = old[table].reindex(heirs.to_numpy()).dropna(axis="columns", how="all")
         kept = [name for name in inherited if name == "candidate" or name not in (*new[table], "row")]
         notes.found.add_if_any("Kept from the rows that this import replaces", map(str, kept))
+        _note_overwritten(inherited, new[table], key, notes)
     result["ties"] = _ties(sheets["ties"], new["ties"], leaving, _nodes(new["sections"]), notes)
     return result
+
+
+def _note_overwritten(old: pd.DataFrame, new: pd.DataFrame, key: str, notes: Notes) -> None:
+    """`old` has, row for row, what `new` replaces. A planner's correction must not vanish unnoticed."""
+    if key not in old:
+        return
+    old, new = old.reset_index(drop=True), new.reset_index(drop=True)
+    for column in ("customers", "length_km", "device"):
+        if column not in old or column not in new:
+            continue
+        if column == "device":
+            differs = old[column] != new[column].fillna("")
+        else:
+            differs = (old[column] - new[column]).abs() > 1e-6
+        notes.warnings.add_if_any(
+            f"The model's {column} replaces another value in the study; redo any correction of yours for",
+            new.loc[differs & old[column].notna(), key],
+        )
 
 
 def _nodes(sections: pd.DataFrame) -> set[str]:

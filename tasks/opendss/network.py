@@ -71,7 +71,7 @@ def tabulate(circuit: Circuit, points: Mapping[str, Point], choices: Choices, no
                 "With no relay in the model to mark it, and no --head, the breaker is on", head.name
             )
     rated = ["failure_rate", "repair_hours"] if choices.fault_rates else []
-    sections = pd.DataFrame(rows, columns=[*_SECTION_COLUMNS, *rated, "phases", "merged"]).assign(
+    sections = pd.DataFrame(rows, columns=[*_SECTION_COLUMNS, *rated, "assumed", "phases", "merged"]).assign(
         model=circuit.name
     )
     ties = pd.DataFrame(

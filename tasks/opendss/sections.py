@@ -43,17 +43,18 @@ def section_rows(
             row |= _rates(link)
         _note_merging(link, notes)
         control = next((c for kind in _DEVICES for c in link.controls if c.kind == kind), None)
+        guess = {"device": "fuse", "assumed": "yes"} if link in fused else {}
         if link is links[0]:
             row["device"] = "breaker"
         elif control is None:
-            row["device"] = "fuse" if link in fused else row["device"]
+            row |= guess
         elif control.bus == link.far and link.length_km and not any(b.switch for b in link.branches):
             # It does not clear faults on its own line, and a device of the study stands at a source end.
             notes.found.add(
                 "At the far end of their line, so on a section of their own with no length", control.name
             )
             end, between = row["to_node"], f"{link.far}@{control.name}"
-            yield row | {"to_node": between, "device": "fuse" if link in fused else None}
+            yield row | {"to_node": between, "device": None} | guess
             row = {"section": control.name, "from_node": between, "to_node": end, "length_km": 0.0}
             row |= {"device": _DEVICES[control.kind], "candidate": "no", "phases": len(link.phases)}
         else:

@@ -156,7 +156,7 @@ def _set_aside_unknown(
     if strangers.empty:
         return []
     unknown = unknown_feeders(strangers.groupby("feeder", observed=True)["steps"].sum(), known)
-    remedy = "If they are the study's feeders under other names, list them in rename_feeders under [outages]."
+    remedy = "Only if one is really a feeder of the study under another name, add it to rename_feeders under [outages]."
     if len(strangers) == inside.sum():
         cause = f"No event is on a feeder of the study. The logs have {listed(unknown)}; the study has {some(known)}."
         raise InputError([Problem(cause, FOLDER, remedy=f"{remedy} Otherwise remove the logs.")])

@@ -72,5 +72,6 @@ def placement_cautions(planned: Indices, outcomes: Outcomes, level: float) -> li
         return []
     return [
         "The sites suit each set's own bad year. For the system as a whole, placement by the mean does better: "
-        f"SAIFI {by_mean.mean / planned.customers:.4g} in a normal year and {bad_year:.4g} in a bad one."
+        f"SAIFI {by_mean.mean / planned.customers:.4g} in a normal year and {bad_year:.4g} in a bad one. "
+        'To use it, set placement = "mean".'
     ]

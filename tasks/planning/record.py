@@ -14,7 +14,7 @@ from tasks.outages import RateEstimate
 from tasks.study.study import Study
 
 # A difference earns a warning only if it is both this large and beyond chance.
-_LEVEL_FACTOR, _SPREAD_FACTOR = 1.5, 2.0
+_LEVEL_FACTOR, _SPREAD_FACTOR = 1.25, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,8 @@ class Record:
             found.append(
                 f"The model puts today's SAIFI at {self.model_saifi:.3g}, but the outage logs average "
                 f"{self.saifi:.3g} a year, which is further off than chance explains. Check the customer counts "
-                "and the existing fuses and reclosers, and whether the logs cover the same feeders and faults."
+                "and the existing fuses and reclosers, and whether the logs cover the same feeders and faults. "
+                "Until they agree, trust the plan's percentage gain more than its SAIFI."
             )
         if (freedom := len(self.whole_years) - 1) > 1 and self.model_spread and self.whole_years.any():
             recorded = np.std(self.whole_years, ddof=1) / self.whole_years.mean()

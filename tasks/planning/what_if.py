@@ -31,6 +31,10 @@ def evaluate_sites(study: Study, sections: Sequence[str]) -> Evaluation:
     )
 
 
+def system_today(study: Study) -> Totals:
+    return Totals.joined([Totals.of(faults_of(feeder), feeder.customers) for feeder in study.feeders])
+
+
 def _locate(study: Study, sections: Sequence[str]) -> tuple[dict[str, Sites], list[str]]:
     wanted = set(sections)
     sites, problems, warnings, known = {}, [], [], []
@@ -46,6 +50,8 @@ def _locate(study: Study, sections: Sequence[str]) -> tuple[dict[str, Sites], li
                 problems.append(Problem(cause, value=section, remedy="Choose another, or leave it out."))
             elif device == Device.FUSE:
                 warnings.append(f"The recloser on {section} takes the place of its fuse.")
+            elif not network.candidate[site]:
+                warnings.append(f"{section} is no candidate, so a plan would not choose it.")
     for section in sorted(wanted.difference(known)):
         remedy = suggestion(section, known) or "Use an id from the section column of the sections table."
         problems.append(Problem("The study's network has no such section.", value=section, remedy=remedy))

@@ -49,6 +49,14 @@ def read_networks(
             f"{sections.file}: these sections have a breaker or recloser already, so they are no candidates: "
             f"{some(taken['section'])}."
         )
+    assumed = frame.loc[frame["assumed"].fillna(False) & frame["device"].notna(), "feeder"].value_counts(
+        sort=False
+    )
+    if len(assumed):
+        findings.warnings.append(
+            f"{sections.file} marks devices as assumed: {some(f'{n:,} on {name}' for name, n in assumed.items())}. "
+            "The sites and the protection tables rely on them, so check them against your records."
+        )
     return networks, topology
 
 

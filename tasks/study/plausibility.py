@@ -57,6 +57,13 @@ def _partly_without_load(feeder: Feeder) -> bool:
     return bool(blank.any() and not blank.all())
 
 
+def _branched_with_no_fuse(feeder: Feeder) -> bool:
+    if (network := feeder.network) is None or not network.main.all():
+        return False
+    line_ends = network.tree.end == np.arange(len(network.tree)) + 1
+    return bool(line_ends.sum() >= 10)
+
+
 _DOUBTS: dict[str, Callable[[Feeder], bool]] = {
     _LONG: lambda feeder: feeder.main_length_km > 500,
     "Laterals of over 5,000 km; check the length unit": lambda feeder: feeder.lateral_length_km > 5000,
@@ -70,6 +77,8 @@ _DOUBTS: dict[str, Callable[[Feeder], bool]] = {
     "A transformer that fails more than once a year; check the rate's unit": (
         lambda feeder: _highest_transformer_rate(feeder) > 1
     ),
+    "Many branches and no fuse, so every tap counts as main line, which overstates what reclosers gain; "
+    "add the fuses to the sections table, or import with --fuse-taps": _branched_with_no_fuse,
     "Some loads have no average_kw, so energy not supplied is not given": _partly_without_load,
 }
 _SET_DOUBTS: dict[str, Callable[[LumpedSet], bool]] = {

@@ -32,6 +32,7 @@ SECTIONS = Schema(
         Column("failure_rate", "rate"),
         Column("repair_hours", "amount"),
         Column("candidate", "flag"),
+        Column("assumed", "flag"),
     ),
 )
 

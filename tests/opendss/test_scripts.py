@@ -186,7 +186,7 @@ def test_the_missing_extra_is_named(write, study):
     command = [sys.executable, "-c", start, "import", "opendss", write("m.dss", TOWN), "--to", study]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 2
-    assert 'pip install ".[opendss]"' in done.stderr
+    assert "-m pip install opendssdirect.py" in done.stderr
 
 
 @pytest.fixture(scope="module")

@@ -21,7 +21,7 @@ def edit(path, old, new):
 
 def test_a_new_study_gets_settings_in_the_models_units_and_an_old_one_keeps_its_own(imported, study):
     imported(TOWN.replace("units=km", "units=kft"))
-    assert (read_study(study).name, read_study(study).units) == ("town", "mi")
+    assert (read_study(study).name, read_study(study).units) == (study.name, "mi")
     (study / "study.toml").write_text("[plan]\nreclosers = 7 # mine\n")
     imported(SOURCE + SECOND, name="North")
     assert (study / "study.toml").read_text() == "[plan]\nreclosers = 7 # mine\n"
@@ -71,7 +71,13 @@ def test_edits_are_overwritten_only_when_asked(imported, study):
         imported(TIED)
     assert snapshot(study) == before
     assert imported(SOURCE + SECOND, name="North").feeders["town"].customers == 149
-    assert imported(TIED, overwrite=True).feeders["town"].customers == 60
+    replaced = imported(TIED, overwrite=True)
+    assert replaced.feeders["town"].customers == 60
+    assert (
+        "customers replaces another value in the study; redo any correction of yours for: la."
+        in replaced.warnings
+    )
+    assert replaced.warnings.count("replaces another value") == 1
     assert b"la,a,99" in (study / "network" / "loads.csv.bak").read_bytes()
 
 
@@ -196,7 +202,10 @@ def test_the_command_says_what_it_found_and_names_stay_text(command, write, stud
     assert all(text in answer.out for text in (name, "3 of the model's 3", "one customer", "placeholders"))
     assert "no fuses" in answer.err
     assert "\n'=1+1,\"'=[b]" in (study / "network" / "sections.csv").read_text("utf-8")
-    assert (read_study(study).name, read_study(study).feeders[0].network.sections[-1]) == (name, "=1+1")
+    assert (read_study(study).feeders[0].id, read_study(study).feeders[0].network.sections[-1]) == (
+        name,
+        "=1+1",
+    )
     again = command("import", "opendss", master, "--to", study, "--name", name, "--json").json
     assert (again["feeders"][name]["length_km"], again["written"]) == (7, [])
     assert command("import", "opendss", master.with_name("absent.dss"), "--to", study).code == 2

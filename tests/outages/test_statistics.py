@@ -97,8 +97,11 @@ def test_a_year_is_judged_by_the_five_before_it():
 
 def days(*stretches, every=1):
     return np.concatenate(
-        [np.arange(a, np.datetime64(b) + 1, every, "datetime64[D]") for a, b in stretches]
-    ).astype(int)
+        [
+            np.arange(np.datetime64(a).astype(int), np.datetime64(b).astype(int) + 1, every)
+            for a, b in stretches
+        ]
+    )
 
 
 @pytest.mark.parametrize(

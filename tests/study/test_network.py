@@ -179,6 +179,19 @@ def test_files_that_are_not_read_and_unlikely_values_get_warnings(tmp_path):
     assert all(text in warning for text, warning in zip(expected, warnings, strict=True))
 
 
+@pytest.mark.parametrize(
+    ("tap", "expected"),
+    [(",", "Many branches and no fuse"), ("fuse,yes", "assumed: 10 on A"), ("fuse,", None)],
+)
+def test_missing_and_assumed_fuses_get_a_warning(tmp_path, tap, expected):
+    taps = " ".join(f"t{i},A,p,n{i},1,{tap}" for i in range(10))
+    sections = f"section,feeder,from_node,to_node,length_km,device,assumed a,A,bus,p,1,breaker, {taps}"
+    warnings = read_study(
+        write_study(tmp_path, sections=sections, loads="load,node,customers l,n1,5")
+    ).warnings
+    assert [expected in warning for warning in warnings] == [True] * bool(expected)
+
+
 def _tables(feeder, random):
     """A feeder as tables, with the rows shuffled and half the sections typed backwards."""
     network, loads = feeder.network, feeder.network.loads

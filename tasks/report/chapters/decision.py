@@ -105,9 +105,10 @@ def _rates_source(plan: Plan) -> str:
     if (record := plan.record) is None:
         return "The failure rates are assumed, not measured from outage logs."
     source = f"estimated from {figure(record.years, 2)} years of outage logs"
+    logged = f"Those logs average a SAIFI of {figure(record.saifi)} a year."
     if plan.estimate.rates["failure_rate"].isna().any() or any(map(_has_own_rate, plan.study.feeders)):
-        return f"Some failure rates are assumed; any others are {source}."
-    return f"The failure rates are {source}."
+        return f"Some failure rates are assumed; any others are {source}. {logged}"
+    return f"The failure rates are {source}. {logged}"
 
 
 def _has_own_rate(feeder: Feeder) -> bool:
@@ -137,8 +138,8 @@ def _terms(plan: Plan) -> str:
     settings, summary = plan.study.settings, plan.summary
     terms = (
         "A normal year is the long-run average. A bad year is an unlucky one: only "
-        f"{bad_year_odds(settings.plan.percentile)} should be worse, major storms aside. Calculated figures are "
-        "exact for the failure rates and assumptions used; simulated ones come from "
+        f"{bad_year_odds(settings.plan.percentile)} should be worse, unless storms bunch faults together. "
+        "Calculated figures are exact for the failure rates and assumptions used; simulated ones come from "
         f"{settings.simulation.years:,} random years."
     )
     if any(

@@ -143,6 +143,8 @@ def budget_chapter(plan: Plan) -> Chapter:
         Column("Lowest SAIFI in a normal year", saifi, 4),
         Column(_AVOIDED, np.cumsum([0, *gains]), 1),
     ]
+    if "target_saifi" not in plan.study.settings.plan.model_fields_set:
+        reach += " That target is the default; set your own as target_saifi in study.toml."
     curve = Charts([charts.budget_curve(saifi, spent, summary.after.saifi, target)], note)
     chapter.blocks.extend([curve, worth, limit, reach, Table("Budget", columns, only="workbook")])
     return chapter
