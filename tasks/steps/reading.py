@@ -72,7 +72,8 @@ def read(files: Sealed[Inputs], overrides: dict[str, Any]) -> Sealed[Study]:
 @stage("rates", "Estimate failure rates", 15)
 def estimate(given: Sealed[Study], files: Sealed[Inputs]) -> tuple[Sealed[Study], Sealed[RateEstimate]]:
     study, inputs = given.value, files.value
-    settings = study.settings.model_dump(mode="json", exclude=_NOT_FOR_RATES)
+    # Only what is stated: a default that is written out can mean something else than one left out.
+    settings = study.settings.model_dump(mode="json", exclude=_NOT_FOR_RATES, exclude_unset=True)
     unread = [name for name in inputs.unread if name.startswith(OUTAGES)]
     made_from = (study.sets, study.units, settings, outage_part(inputs.hashes), unread)
     rates = current().reusing("rates", made_from, _steadily(inputs, lambda: estimate_rates(study)))

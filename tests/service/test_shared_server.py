@@ -179,6 +179,17 @@ def test_work_is_reused_by_content_and_never_stale(machine, api, study, start):
     assert set(manifest(published(study)[-1])["seconds"]) >= {"read", "rates", "place", "report", "store"}
 
 
+def test_stating_a_default_that_changes_the_rates_is_not_served_from_earlier_work(study, start):
+    """Unless main_line_share is stated, a large lateral raises it. So stating even the default matters."""
+    sections = study / "network" / "sections.csv"
+    sections.write_text(sections.read_text().replace("n1,n2,4,", "n1,n2,4,fuse"))
+    write_log(study, "first.csv", "A", year=2020)
+    assert faults_by_set(recloser.open_run(start().outcome()))["A"] == 0
+    with (study / "study.toml").open("a") as settings:
+        settings.write("\n[rates]\nmain_line_share = 0.25\n")
+    assert faults_by_set(recloser.open_run(start().outcome()))["A"] == 12
+
+
 @pytest.mark.usefixtures("configured")
 def test_the_api_raises_every_problem_and_the_run_shows_them(api, study):
     (study / "feeders.csv").write_text(
