@@ -69,18 +69,23 @@ def section_rates(network: Network, rates: Rates) -> Floats:
 
 def fault_rates(network: Network, rates: Rates) -> Floats:
     """Faults a year on each section and at its far node, which interrupt the same customers."""
+    return section_rates(network, rates) + network.transformer_failure_rate
+
+
+def fault_places(network: Network, rates: Rates) -> tuple[Ints, Floats]:
+    """For each row of a network's `Faults`, its section and its mean repair time."""
     loads = network.loads
-    transformers = np.bincount(loads.at, loads.transformer_failure_rate, len(network.tree))
-    return section_rates(network, rates) + transformers
+    transformer = loads.transformer_failure_rate > 0
+    at = np.concatenate([np.arange(len(network.tree)), loads.at[transformer]])
+    repair = np.concatenate([network.repair_hours, loads.transformer_repair_hours[transformer]])
+    return at, np.where(np.isnan(repair), rates.repair_hours, repair)
 
 
 def _network_faults(network: Network, rates: Rates, sites: Sites) -> Faults:
     zones, loads = Zones(network, sites), network.loads
-    transformer = loads.transformer_failure_rate > 0
-    nodes = loads.at[transformer]
-    at = np.concatenate([np.arange(len(network.tree)), nodes])
-    repair = np.concatenate([network.repair_hours, loads.transformer_repair_hours[transformer]])
-    repair = np.where(np.isnan(repair), rates.repair_hours, repair)
+    at, repair = fault_places(network, rates)
+    nodes = at[len(network.tree) :]
+    transformers = loads.transformer_failure_rate[loads.transformer_failure_rate > 0]
     switching = np.minimum(rates.switching_hours, repair)
 
     def consequence(weight: Floats) -> tuple[Floats, Floats]:
@@ -92,7 +97,7 @@ def _network_faults(network: Network, rates: Rates, sites: Sites) -> Faults:
     customers, customer_hours = consequence(network.customers.astype(float))
     load_known = not np.isnan(loads.average_kw).any()
     return Faults(
-        rate=np.concatenate([section_rates(network, rates), loads.transformer_failure_rate[transformer]]),
+        rate=np.concatenate([section_rates(network, rates), transformers]),
         customers=customers.astype(np.int64),
         customer_hours=customer_hours,
         kwh=consequence(network.average_kw)[1] if load_known else np.full(len(at), np.nan),

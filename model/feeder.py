@@ -74,6 +74,11 @@ class Network:
         """Load at each node, of the loads that state one."""
         return np.bincount(self.loads.at, np.nan_to_num(self.loads.average_kw), len(self.tree)).astype(float)
 
+    @property
+    def transformer_failure_rate(self) -> Floats:
+        """Transformer failures a year at each node."""
+        return np.bincount(self.loads.at, self.loads.transformer_failure_rate, len(self.tree)).astype(float)
+
     @cached_property
     def automatic_tie_below(self) -> Flags:
         """Whether an automatic tie can feed what lies behind each section."""

@@ -10,6 +10,7 @@ import typer
 from model.errors import SolveError, TooLargeError
 from recloser.cli import history, importing, planning, serving, sets, studies
 from recloser.cli.output import say, show_json
+from tasks.phrasing import counted
 from tasks.problems import InputError, Problem
 from tasks.runs.errors import RunError
 
@@ -60,8 +61,7 @@ def main() -> None:
         app(prog_name="recloser")
     except (InputError, TooLargeError) as error:
         problems = error.problems if isinstance(error, InputError) else (Problem(str(error)),)
-        count = len(problems)
-        say(f"{count:,} problem{'s' * (count != 1)} with the input:", style="bold red", stderr=True)
+        say(f"{counted(len(problems), 'problem')} with the input:", style="bold red", stderr=True)
         say("\n".join(f"- {problem}" for problem in problems), stderr=True)
         if "--json" in sys.argv:
             show_json({"problems": [vars(problem) for problem in problems]})

@@ -17,6 +17,7 @@ from recloser.cli.output import (
     show_warnings,
 )
 from recloser.cli.progress import showing_progress
+from tasks.phrasing import counted
 
 if TYPE_CHECKING:
     from tasks.runs.run import Run
@@ -74,7 +75,7 @@ def _show(run: "Run") -> None:
     feeders = feeders.sort_values("interruptions_avoided", ascending=False, kind="stable")
     sites = run.table("placement").groupby("feeder")["section"].agg(", ".join)
     say(
-        f"{summary.study}: {summary.reclosers:,} new recloser{'s' * (summary.reclosers != 1)} "
+        f"{summary.study}: {counted(summary.reclosers, 'new recloser')} "
         f"({settings['allocation']} allocation, {settings['placement']} placement)",
         style="bold",
     )

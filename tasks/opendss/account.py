@@ -1,8 +1,9 @@
 """Telling the planner what was assumed of a model's lines, and which of them are on no feeder."""
 
 from tasks.opendss.heads import HIGHEST_DISTRIBUTION_KV, YARD_KM
-from tasks.opendss.notes import Notes, counted
+from tasks.opendss.notes import Notes
 from tasks.opendss.tracing import Link, Trace
+from tasks.phrasing import counted
 
 
 def note_lines(trace: Trace, links: list[Link], unit_given: bool, fault_rates: bool, notes: Notes) -> None:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 from model.units import KM_PER
 from tasks.opendss.engine import Engine
-from tasks.opendss.notes import Notes, counted
+from tasks.opendss.notes import Notes
+from tasks.phrasing import counted
 from tasks.problems import InputError, Problem
 
 # In the order of the engine's unit codes, which start at 1.

@@ -6,8 +6,9 @@ from itertools import count
 import pandas as pd
 
 from tasks.opendss.network import ModelTables
-from tasks.opendss.notes import Notes, counted
+from tasks.opendss.notes import Notes
 from tasks.opendss.sheets import Sheet
+from tasks.phrasing import counted
 from tasks.problems import InputError, Problem
 
 Frames = dict[str, pd.DataFrame]

@@ -11,10 +11,11 @@ from tasks.opendss.account import note_left_out, note_lines
 from tasks.opendss.circuit import Circuit
 from tasks.opendss.files import Point
 from tasks.opendss.heads import find_heads, named_heads
-from tasks.opendss.notes import Notes, counted
+from tasks.opendss.notes import Notes
 from tasks.opendss.sections import Row, section_rows, taps
 from tasks.opendss.ties import find_ties
 from tasks.opendss.tracing import Link, Trace
+from tasks.phrasing import counted
 from tasks.problems import InputError, Problem, some
 
 _SECTION_COLUMNS = ["section", "feeder", "from_node", "to_node", "length_km", "device", "candidate"]

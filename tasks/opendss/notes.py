@@ -29,7 +29,3 @@ class Notes:
         self.found = Remarks()
         self.assumed = Remarks()
         self.warnings = Remarks()
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

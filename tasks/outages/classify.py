@@ -124,8 +124,7 @@ def _by_share(events: pd.DataFrame, feeder: Ints, plant: Plant, settings: RateSe
 
 def _transformer_warnings(feeder: Ints, in_lateral_rate: Flags, part: Ints, plant: Plant) -> list[str]:
     """An imported network has its transformers but no failure rates for them."""
-    has_network = np.array([each.network is not None for each in plant.feeders])
-    count = has_network[feeder[in_lateral_rate & (part == Part.TRANSFORMER)]].sum()
+    count = plant.has_network[feeder[in_lateral_rate & (part == Part.TRANSFORMER)]].sum()
     if count < max(3, 0.1 * in_lateral_rate.sum()):
         return []
     return [
@@ -156,7 +155,7 @@ def _warnings(
             f"their feeder: {some(events.loc[small, 'device'].dropna().unique())}. If these protect laterals, the "
             "main-line rates are too high: list them in lateral.device under [outages]."
         )
-    has_network = np.array([each.network is not None for each in plant.feeders])[feeder]
+    has_network = plant.has_network[feeder]
     if (lost := has_network & (section < 0) & events["section"].notna().to_numpy()).any():
         warnings.append(
             f"{lost.sum():,} event(s) name a section that their feeder does not have, and are judged without it: "

@@ -1,7 +1,5 @@
 """Events that are in more than one export: the later export's rows hold."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from model.arrays import Flags, Ints
 from tasks.outages.events import SAME_EVENT_SECONDS
 from tasks.outages.ledger import Ledger
 from tasks.outages.vocabulary import Nature
+from tasks.phrasing import natural_order
 from tasks.tables.times import DAY
 
 _CLOSE_SECONDS = 3600
@@ -28,7 +27,9 @@ def settle_overlaps(ledger: Ledger, by_dates: bool) -> list[str]:
     rows = rows[["file", "row", "feeder_code", "event_code", "local", *_COMPARED]]
     rows = rows.assign(day=rows["local"] // DAY, readable=all_rows["trouble"].isna())
     spans = rows.groupby("file", observed=True)["day"].agg(["min", "max"])
-    order = sorted(spans.index, key=lambda file: (spans["max"][file] * by_dates, _natural(file)))
+    order = sorted(
+        spans.index, key=lambda file: (spans["max"][file] * by_dates, natural_order(file.casefold()))
+    )
     rank = np.array([order.index(file) if file in order else -1 for file in rows["file"].cat.categories])
     ranks, days = rank[rows["file"].cat.codes], rows["day"].to_numpy()
 
@@ -62,10 +63,6 @@ def settle_overlaps(ledger: Ledger, by_dates: bool) -> list[str]:
                 f"export because {why}. See export_order under [outages]."
             )
     return warnings
-
-
-def _natural(name: str) -> list[str]:
-    return [part.zfill(24) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]
 
 
 def _fingerprints(rows: pd.DataFrame) -> np.ndarray:

@@ -27,6 +27,7 @@ class Plant:
         self.set_of = np.repeat(np.arange(len(sets)), [len(feeder_set.feeders) for feeder_set in sets])
         self.customers = np.array([feeder.customers for feeder in self.feeders], float)
         self.rate_given = np.array([feeder.rate_given for feeder in self.feeders], bool)
+        self.has_network = np.array([feeder.network is not None for feeder in self.feeders], bool)
         # By feeder, then main line and laterals.
         self.km = np.array([(f.main_length_km, f.lateral_length_km) for f in self.feeders], float)
         self._networks = {at: f.network for at, f in enumerate(self.feeders) if f.network is not None}
@@ -35,12 +36,7 @@ class Plant:
         self.feeder_of = np.append(np.repeat(list(self._networks), sizes), -1).astype(np.int64)
         self.main: Flags = self._by_section(lambda network: network.main, False)
         self.has_rate: Flags = self._by_section(lambda network: ~np.isnan(network.failure_rate), False)
-        self.transformer_rate: Floats = self._by_section(
-            lambda network: np.bincount(
-                network.loads.at, network.loads.transformer_failure_rate, len(network.tree)
-            ),
-            0.0,
-        )
+        self.transformer_rate: Floats = self._by_section(attrgetter("transformer_failure_rate"), 0.0)
         self.transformer_failures = self._by_feeder(self.transformer_rate)
         self.km_without_rate = self.km.copy()
         length = self._by_section(lambda network: network.length_km, 0.0)

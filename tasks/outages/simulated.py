@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from model.arrays import Floats
-from model.faults import faults_of
+from model.faults import fault_places, faults_of
 from model.feeder import Device, Feeder, FeederSet
+from model.zones import Zones
 
 _LINE_CAUSES = {
     "Tree": 0.3,
@@ -101,12 +102,9 @@ def _places(feeder: Feeder) -> dict[str, np.ndarray]:
     device = np.where(faults.main, "breaker", "fuse")
     transformer = np.zeros(count, bool)
     if network is not None:
-        has_one = network.loads.transformer_failure_rate > 0
-        at = np.concatenate([np.arange(len(network.tree)), network.loads.at[has_one]])
-        own = np.concatenate([network.repair_hours, network.loads.transformer_repair_hours[has_one]])
-        repair = np.where(np.isnan(own), repair, own)
+        at, repair = fault_places(network, rates)
         section = np.array(network.sections, object)[at]
-        opened = network.device[network.tree.nearest(network.device >= Device.FUSE)][at]
+        opened = network.device[Zones(network).head][at]
         device = np.array([kind.name.lower() for kind in Device])[opened]
         transformer[len(network.tree) :] = True
     # The model gives customer-hours; with two restoration times, that fixes how many wait for the later one.

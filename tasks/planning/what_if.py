@@ -23,7 +23,7 @@ def evaluate_sites(study: Study, sections: Sequence[str]) -> Evaluation:
     """Any section without a breaker or recloser is allowed, candidate or not."""
     sites, warnings = _locate(study, sections)
     level = study.settings.plan.level
-    totals = {f.id: Totals.of(faults_of(f, sites.get(f.id, ())), f.customers) for f in study.feeders}
+    totals = _totals(study, sites)
     return Evaluation(
         Totals.joined(list(totals.values())).indices(level),
         {feeder: total.indices(level) for feeder, total in totals.items()},
@@ -32,7 +32,11 @@ def evaluate_sites(study: Study, sections: Sequence[str]) -> Evaluation:
 
 
 def system_today(study: Study) -> Totals:
-    return Totals.joined([Totals.of(faults_of(feeder), feeder.customers) for feeder in study.feeders])
+    return Totals.joined(list(_totals(study, {}).values()))
+
+
+def _totals(study: Study, sites: dict[str, Sites]) -> dict[str, Totals]:
+    return {f.id: Totals.of(faults_of(f, sites.get(f.id, ())), f.customers) for f in study.feeders}
 
 
 def _locate(study: Study, sections: Sequence[str]) -> tuple[dict[str, Sites], list[str]]:

@@ -58,10 +58,6 @@ def change(before: float, after: float) -> str:
     return f"{percent(abs(after / before - 1))} {'lower' if after < before else 'higher'}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def bad_year_odds(percentile: float) -> str:
     """How often a year is worse than the bad year."""
     years = 100 / (100 - percentile)

@@ -1,7 +1,7 @@
 """The feeder list and the networks together, as feeders in sets."""
 
-import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from model.feeder import Device, Feeder, FeederSet, Network
 from model.grouping import group_by_ties
+from tasks.phrasing import natural_order
 from tasks.problems import Problem, some
 from tasks.settings import Settings
 from tasks.settings.planning import MOST_ON_A_FEEDER
@@ -71,7 +72,7 @@ def feeder_sets(
     tied = {name for tie in ties for name in tie}
     feeders = {
         name: _feeder(name, rows.get(name, {}), name in tied, networks.get(name), settings)
-        for name in sorted(rows.keys() | networks.keys(), key=natural_order)
+        for name in _in_order(rows.keys() | networks.keys())
     }
     findings.warnings += _disagreements(list(feeders.values()), rows, tied, settings)
 
@@ -90,8 +91,7 @@ def feeder_sets(
             findings.problems.append(Problem(cause, file, None, "set", name, "Name the set otherwise."))
         members[name] = group
     sets = tuple(
-        FeederSet(name, tuple(feeders[member] for member in members[name]))
-        for name in sorted(members, key=natural_order)
+        FeederSet(name, tuple(feeders[member] for member in members[name])) for name in _in_order(members)
     )
     loose = [f.id for s in sets if len(s.feeders) > 1 for f in s.feeders if not f.tied and not f.network]
     if loose:
@@ -101,9 +101,8 @@ def feeder_sets(
     return sets
 
 
-def natural_order(name: str) -> tuple[list[str], str]:
-    """A sort key that puts F2 before F10."""
-    return [part.zfill(24) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
+def _in_order(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=lambda name: (natural_order(name), name))
 
 
 def _feeder(name: str, row: _Row, listed_tie: bool, network: Network | None, settings: Settings) -> Feeder:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from model.feeder import Feeder
+from tasks.phrasing import counted
 from tasks.planning.plan import Plan
 from tasks.problems import some
 from tasks.report.content import Column, Table
@@ -12,7 +13,6 @@ from tasks.report.sites import SitedFeeder
 from tasks.report.wording import (
     bad_year_odds,
     change,
-    counted,
     decimals_for,
     figure,
     number,

@@ -9,12 +9,13 @@ import numpy as np
 from model.feeder import Device, Tie
 from model.protection import recloser_zones
 from model.units import KM_PER
+from tasks.phrasing import counted
 from tasks.planning.plan import Plan
 from tasks.problems import some
 from tasks.report.content import Column, Table
 from tasks.report.drawing.picture import Picture, draw
 from tasks.report.sites import Site, SitedFeeder, other_end
-from tasks.report.wording import counted, number, pair
+from tasks.report.wording import number, pair
 
 _FUSES_NAMED = 4
 PROTECTION_NOTE = (

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from model.units import KM_PER
+from tasks.phrasing import counted
 from tasks.planning.plan import Plan
 from tasks.report import charts
 from tasks.report.content import Block, Chapter, Charts, Column, Subheading, Table, bars
 from tasks.report.sites import SitedFeeder, ranked
-from tasks.report.wording import counted, decimals_for, figure, pair, percent
+from tasks.report.wording import decimals_for, figure, pair, percent
 
 _AVOIDED = "Customer interruptions avoided a year"
 

@@ -7,11 +7,12 @@ from model.units import KM_PER
 from tasks.outages.classify import NOT_IN_RATES, RULES
 from tasks.outages.ledger import REASONS
 from tasks.outages.summary import Backtest, Summary
+from tasks.phrasing import counted
 from tasks.planning.plan import Plan
 from tasks.planning.record import Record
 from tasks.problems import some
 from tasks.report.content import Bar, Block, Chapter, Column, Subheading, Table, bars
-from tasks.report.wording import UNKNOWN, counted, decimals_for, figure, number, pair
+from tasks.report.wording import UNKNOWN, decimals_for, figure, number, pair
 
 
 def history_chapter(plan: Plan) -> Chapter:

@@ -3,10 +3,11 @@
 from typing import Any
 
 from model.units import KM_PER
+from tasks.phrasing import counted
 from tasks.planning.plan import Plan
 from tasks.problems import some
 from tasks.report.content import Chapter, Column, Table
-from tasks.report.wording import UNKNOWN, counted, decimals_for, figure
+from tasks.report.wording import UNKNOWN, decimals_for, figure
 
 
 def sets_chapter(plan: Plan) -> Chapter:
